@@ -1,0 +1,86 @@
+// Lane moves that are one instruction on x86 and Arm. Any other two-input shuffle costs about ten times as much.
+
+/** a0 b0 a1 b1 … from the low halves, in bytes. */
+@inline
+export function zipLow8(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+
+@inline
+export function zipHigh8(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}
+
+
+@inline
+export function zipLow16(a: v128, b: v128): v128 {
+  return v128.shuffle<u16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+}
+
+
+@inline
+export function zipHigh16(a: v128, b: v128): v128 {
+  return v128.shuffle<u16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+}
+
+
+@inline
+export function zipLow32(a: v128, b: v128): v128 {
+  return v128.shuffle<u32>(a, b, 0, 4, 1, 5);
+}
+
+
+@inline
+export function zipHigh32(a: v128, b: v128): v128 {
+  return v128.shuffle<u32>(a, b, 2, 6, 3, 7);
+}
+
+
+@inline
+export function zipLow64(a: v128, b: v128): v128 {
+  return v128.shuffle<u64>(a, b, 0, 2);
+}
+
+
+@inline
+export function zipHigh64(a: v128, b: v128): v128 {
+  return v128.shuffle<u64>(a, b, 1, 3);
+}
+
+/** a0 a2 b0 b2. */
+@inline
+export function even32(a: v128, b: v128): v128 {
+  return v128.shuffle<u32>(a, b, 0, 2, 4, 6);
+}
+
+/** a1 a3 b1 b3. */
+@inline
+export function odd32(a: v128, b: v128): v128 {
+  return v128.shuffle<u32>(a, b, 1, 3, 5, 7);
+}
+
+/** |a − b| in unsigned bytes. */
+@inline
+export function absoluteDifference8(a: v128, b: v128): v128 {
+  return v128.or(i8x16.sub_sat_u(a, b), i8x16.sub_sat_u(b, a));
+}
+
+/** The sum of the four 32-bit lanes. */
+@inline
+export function sumLanes32(a: v128): i32 {
+  const pairs = i32x4.add(a, v128.shuffle<u32>(a, a, 2, 3, 0, 1));
+  return i32x4.extract_lane(i32x4.add(pairs, v128.shuffle<u32>(pairs, pairs, 1, 0, 3, 2)), 0);
+}
+
+/** The sum of the eight unsigned 16-bit lanes. */
+@inline
+export function sumLanes16(a: v128): i32 {
+  return sumLanes32(i32x4.extadd_pairwise_i16x8_u(a));
+}
+
+/** Eight bytes from each of two places. */
+@inline
+export function loadHalves(low: usize, high: usize): v128 {
+  return zipLow64(v128.load64_zero(low), v128.load64_zero(high));
+}
