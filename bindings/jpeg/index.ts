@@ -1,0 +1,1 @@
+export type { CountsMapping } from './counts-segment.js';
