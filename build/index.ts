@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildWasm } from './wasm.js';
 
@@ -10,7 +10,7 @@ const entryPoints = readdirSync('bindings')
   .map((name) => ({ in: `bindings/${name}/index.ts`, out: name }))
   .filter((entry) => existsSync(entry.in));
 
-await buildWasm();
+const modules = await buildWasm();
 rmSync('dist', { recursive: true, force: true });
 await build({
   entryPoints,
@@ -25,6 +25,11 @@ await build({
   external: ['node:*', ...Object.keys(manifest.dependencies)],
   logLevel: 'warning',
 });
+// For the `module` option.
+mkdirSync('dist/wasm');
+for (const name of modules.filter((name) => !name.endsWith('-kernels'))) {
+  copyFileSync(`.cache/wasm/${name}.wasm`, `dist/wasm/${name}.wasm`);
+}
 // The loader is bundled, so that a codec subpath imports no other package.
 copyFileSync('node_modules/assemblyscript/LICENSE', 'dist/assemblyscript-loader.LICENSE');
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'build/tsconfig.types.json'], {

@@ -34,7 +34,7 @@ async function compile(name: string, flags: string[]): Promise<void> {
   }
 
   const { main } = await import('assemblyscript/asc');
-  const files = ['node_modules/assemblyscript/package.json'];
+  const files = ['node_modules/assemblyscript/package.json', 'asconfig.json'];
   const binaryFile = join(OUTPUT, `${name}.wasm`);
   const { error } = await main([...flags, '--outFile', binaryFile], {
     stderr: process.stderr,
@@ -52,13 +52,15 @@ async function compile(name: string, flags: string[]): Promise<void> {
 }
 
 /**
- * Compiles the modules whose sources changed, for `#wasm/NAME` imports.
+ * Compiles the modules whose sources changed, for `#wasm/NAME` imports, and returns the names of all.
  * `prefixes` narrows the set; `keepNames` keeps function names for profilers.
  */
-export async function buildWasm(prefixes: string[] = [], keepNames = false): Promise<void> {
+export async function buildWasm(prefixes: string[] = [], keepNames = false): Promise<string[]> {
   mkdirSync(OUTPUT, { recursive: true });
-  for (const [name, entry] of findModules()) {
+  const modules = findModules();
+  for (const [name, entry] of modules) {
     if (prefixes.length > 0 && !prefixes.some((prefix) => name.startsWith(prefix))) continue;
     await compile(name, [entry, '--config', 'asconfig.json', ...(keepNames ? ['--debug'] : [])]);
   }
+  return [...modules.keys()];
 }

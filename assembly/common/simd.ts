@@ -84,3 +84,29 @@ export function sumLanes16(a: v128): i32 {
 export function loadHalves(low: usize, high: usize): v128 {
   return zipLow64(v128.load64_zero(low), v128.load64_zero(high));
 }
+
+/** (a + b) >> 1 in unsigned bytes: the rounding average, less the half that it rounded up. */
+@inline
+export function floorAverage8(a: v128, b: v128, ones: v128): v128 {
+  return i8x16.sub(i8x16.avgr_u(a, b), v128.and(v128.xor(a, b), ones));
+}
+
+/** The last four bytes of `before`, then the first twelve of `a`: for a 4×4 block of bytes, the row above each. */
+@inline
+export function rowsAbove(before: v128, a: v128): v128 {
+  return v128.shuffle<u32>(before, a, 3, 4, 5, 6);
+}
+
+/** For a 4×4 block of bytes, the byte left of each; the first column's come from the block `before`. */
+@inline
+export function columnsLeft(before: v128, a: v128): v128 {
+  return v128.or(i32x4.shr_u(before, 24), i32x4.shl(a, 8));
+}
+
+/** The sums of the 32-bit lanes of four vectors, one in each lane. */
+@inline
+export function sumEach32(a: v128, b: v128, c: v128, d: v128): v128 {
+  const ab = i32x4.add(zipLow32(a, b), zipHigh32(a, b));
+  const cd = i32x4.add(zipLow32(c, d), zipHigh32(c, d));
+  return i32x4.add(zipLow64(ab, cd), zipHigh64(ab, cd));
+}

@@ -26,6 +26,10 @@ export class Checker {
     return typeof value === 'boolean' ? value : this.fail(field, value, 'true or false');
   }
 
+  callback<Callback>(field: string, value: Callback | undefined): Callback | undefined {
+    return value === undefined || typeof value === 'function' ? value : this.fail(field, value, 'a function');
+  }
+
   choice<Choice>(field: string, value: unknown, choices: readonly Choice[]): Choice {
     if (choices.includes(value as Choice)) return value as Choice;
     return this.fail(field, value, `${choices.length > 1 ? 'one of ' : ''}${choices.join(', ')}`);

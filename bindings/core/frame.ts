@@ -54,6 +54,9 @@ export interface Plane extends PlaneLayout {
   width: number;
   height: number;
   bytesPerPixel: number;
+  /** log2 of the subsampling. */
+  shiftX: number;
+  shiftY: number;
 }
 
 /** A frame whose planes are known to lie inside `bytes`. */
@@ -84,7 +87,7 @@ export function packedPlanes(shape: FrameShape): Plane[] {
     const width = Math.ceil(shape.width / (1 << shiftX));
     const height = Math.ceil(shape.height / (1 << shiftY));
     const bytesPerPixel = channels * bytesPerSample;
-    const plane = { offset, stride: width * bytesPerPixel, width, height, bytesPerPixel };
+    const plane = { offset, stride: width * bytesPerPixel, width, height, bytesPerPixel, shiftX, shiftY };
     offset += plane.stride * height;
     return plane;
   });

@@ -1,0 +1,165 @@
+// macroblock_layer (7.3.5) with CAVLC.
+import { BitWriter } from '../../common/bit-writer';
+import { columnsLeft, rowsAbove } from '../../common/simd';
+import { TILE_BYTES, TILE_CHROMA } from '../../common/tile';
+import { CHROMA_DC_TOKEN_TABLE, CODED_BLOCK_PATTERNS } from '../cavlc-tables';
+import { BlockMode } from '../intra-predict-4x4';
+import { SECOND_BLOCK } from '../inverse-transform';
+import { swapBlockOrder } from '../tables';
+import { BLOCK_SCAN, CHROMA_DC_SCAN, coeffToken, putCode, writeBlock } from './cavlc-block';
+import { CHROMA_DC_AND_AC, CHROMA_DC_ONLY } from './chroma-residual';
+import { Macroblock, MacroblockType } from './macroblock';
+import { vectorX, vectorY } from './motion-vectors';
+import { CHROMA_AC_PAIRS, CHROMA_DC_PAIR, LUMA_DC_PAIR, Residual } from './residual';
+
+/** In a P slice, the intra values of mb_type follow five inter ones. */
+const INTRA_IN_P_SLICE = 5;
+const I_PCM = 25;
+
+/** The column of Table 9-5 for each nC up to 8. */
+const TOKEN_TABLES = memory.data<u8>([0, 0, 1, 1, 2, 2, 2, 2, 3, 0, 0, 0, 0, 0, 0, 0], 16);
+const PATTERN_CODES = memory.data(96);
+
+export function buildPatternCodes(): void {
+  for (let i = 0; i < 96; i++)
+    store<u8>(PATTERN_CODES + (i < 48 ? 0 : 48) + load<u8>(CODED_BLOCK_PATTERNS + i), i % 48);
+}
+
+/** 9.2.1 for many blocks at once. A count outside the picture is negative, so the greater of the two stands in. */
+@inline
+function tokenTables(left: v128, above: v128): v128 {
+  const zero = i8x16.splat(0);
+  const either = i8x16.max_s(i8x16.max_s(left, above), zero);
+  const context = v128.bitselect(either, i8x16.avgr_u(left, above), i8x16.lt_s(v128.or(left, above), zero));
+  return i8x16.swizzle(v128.load(TOKEN_TABLES), i8x16.min_u(context, i8x16.splat(8)));
+}
+
+
+@inline
+function writeAnyBlock(writer: BitWriter, levels: usize, mask: u32, scan: usize, maxCoeff: i32, table: i32): void {
+  if (mask) writeBlock(writer, levels, mask, scan, maxCoeff, table);
+  else putCode(writer, coeffToken(table, 0, 0));
+}
+
+/** Four blocks from `block` on; `first` is 1 where DC is coded apart. */
+function writeFourBlocks(
+  writer: BitWriter,
+  residual: Residual,
+  block: i32,
+  step: i32,
+  first: i32,
+  tables: usize,
+): void {
+  for (const end = block + 4 * step; block < end; block += step) {
+    const levels = residual.levels(block >> 1) + (block & 1) * SECOND_BLOCK;
+    writeAnyBlock(
+      writer,
+      levels,
+      residual.mask(block) >> first,
+      BLOCK_SCAN + first,
+      16 - first,
+      load<u8>(tables + block),
+    );
+  }
+}
+
+/** 7.3.5.3. `tables` is room for a byte for each block. */
+function writeResidual(
+  writer: BitWriter,
+  record: Macroblock,
+  above: Macroblock,
+  residual: Residual,
+  tables: usize,
+): void {
+  const pattern = <i32>record.pattern;
+  const left = record.at(-1);
+  const counts = record.lumaCounts;
+  v128.store(
+    tables,
+    swapBlockOrder(tokenTables(columnsLeft(left.lumaCounts, counts), rowsAbove(above.lumaCounts, counts))),
+  );
+  const hasLumaDc = record.type == MacroblockType.Intra16x16;
+  if (hasLumaDc) {
+    writeAnyBlock(
+      writer,
+      residual.levels(LUMA_DC_PAIR),
+      residual.mask(2 * LUMA_DC_PAIR),
+      BLOCK_SCAN,
+      16,
+      load<u8>(tables),
+    );
+  }
+  for (let quadrants = pattern & 15; quadrants; quadrants &= quadrants - 1) {
+    writeFourBlocks(writer, residual, 4 * ctz(quadrants), 1, <i32>hasLumaDc, tables);
+  }
+
+  if (pattern < CHROMA_DC_ONLY) return;
+  for (let plane = 0; plane < 2; plane++) {
+    const mask = residual.mask(2 * CHROMA_DC_PAIR + plane);
+    writeAnyBlock(writer, residual.levels(CHROMA_DC_PAIR) + 2 * plane, mask, CHROMA_DC_SCAN, 4, CHROMA_DC_TOKEN_TABLE);
+  }
+  if (pattern < CHROMA_DC_AND_AC) return;
+  const chroma = i64x2.splat(record.chromaCounts);
+  const chromaLeft = v128.or(i32x4.shr_u(i64x2.splat(left.chromaCounts), 16), i32x4.shl(chroma, 16));
+  const chromaAbove = i64x2.splat((above.chromaCounts >> 32) | (record.chromaCounts << 32));
+  v128.store(tables + 2 * CHROMA_AC_PAIRS, tokenTables(chromaLeft, chromaAbove));
+  for (let plane = 0; plane < 2; plane++) writeFourBlocks(writer, residual, 2 * CHROMA_AC_PAIRS + plane, 2, 1, tables);
+}
+
+/** 8.3.1.1: one set bit for the predicted mode, else a clear bit and three that number the other modes. */
+function writeBlockModes(writer: BitWriter, record: Macroblock, above: Macroblock, scratch: usize): void {
+  const modes = record.blockModes;
+  const lesser = i8x16.min_s(columnsLeft(record.at(-1).blockModes, modes), rowsAbove(above.blockModes, modes));
+  const predicted = v128.bitselect(i8x16.splat(<i8>BlockMode.Dc), lesser, i8x16.lt_s(lesser, i8x16.splat(0)));
+  const remaining = v128.or(i8x16.add(modes, i8x16.gt_s(modes, predicted)), i8x16.splat(16));
+  v128.store(scratch, swapBlockOrder(v128.bitselect(i8x16.splat(0b1_1), remaining, i8x16.eq(modes, predicted))));
+  for (let block = 0; block < 16; block++) putCode(writer, load<u8>(scratch + block));
+}
+
+function writePcmSamples(writer: BitWriter, tile: usize): void {
+  writer.align();
+  for (let at: usize = 0; at < TILE_CHROMA; at += 4) writer.write(bswap(load<u32>(tile + at)), 32);
+  for (let plane: usize = 0; plane < 2; plane++) {
+    for (let at = TILE_CHROMA + plane; at < TILE_BYTES; at += 2) writer.write(load<u8>(tile + at), 8);
+  }
+}
+
+/** Any macroblock but a skipped one. */
+export function writeMacroblock(
+  writer: BitWriter,
+  record: Macroblock,
+  above: Macroblock,
+  residual: Residual,
+  intraSlice: bool,
+  qpDelta: i32,
+  scratch: usize,
+): void {
+  const type = <i32>record.type;
+  const pattern = <i32>record.pattern;
+  const firstIntraType = intraSlice ? 0 : INTRA_IN_P_SLICE;
+  if (type < MacroblockType.Skip) {
+    writer.writeUnsigned(type);
+    // Four times sub_mb_type P_L0_8x8.
+    if (type == MacroblockType.P8x8) writer.write(0b1111, 4);
+    for (let quadrants = record.leadingQuadrants; quadrants; quadrants &= quadrants - 1) {
+      const difference = residual.difference(ctz(quadrants));
+      writer.writeSigned(vectorX(difference));
+      writer.writeSigned(vectorY(difference));
+    }
+    writer.writeUnsigned(load<u8>(PATTERN_CODES + 48 + pattern));
+  } else if (type == MacroblockType.Intra4x4) {
+    writer.writeUnsigned(firstIntraType);
+    writeBlockModes(writer, record, above, scratch);
+    writer.writeUnsigned(record.chromaMode);
+    writer.writeUnsigned(load<u8>(PATTERN_CODES + pattern));
+  } else if (type == MacroblockType.Intra16x16) {
+    writer.writeUnsigned(firstIntraType + 1 + record.lumaMode + 4 * (pattern >> 4) + (pattern & 15 ? 12 : 0));
+    writer.writeUnsigned(record.chromaMode);
+  } else {
+    writer.writeUnsigned(firstIntraType + I_PCM);
+    writePcmSamples(writer, residual.levels(0));
+  }
+  if (!record.sendsQp) return;
+  writer.writeSigned(qpDelta);
+  writeResidual(writer, record, above, residual, scratch);
+}

@@ -1,0 +1,143 @@
+// The filter stage: deblocks a row (8.7), then makes the finished lines ready to be a reference.
+import { BORDER, padSides, repeatRow } from '../../common/plane';
+import { columnsLeft, rowsAbove } from '../../common/simd';
+import { bytes1, words3 } from '../../common/splats';
+import { deblockChromaAbove, deblockChromaLeft, deblockLumaAbove, deblockLumaLeft } from '../deblock';
+import { interpolateHalves } from '../interpolate';
+import { chromaQpOf } from '../tables';
+import { BORDER_ROWS, Encoder, REACH } from './context';
+import { Macroblock, MacroblockType } from './macroblock';
+import { Worker } from './worker';
+
+const INTRA_EDGE: u32 = 0x04040404;
+const INTRA_INSIDE: u32 = 0x03030303;
+/** Deblocking the next row changes three luma lines of this one, and interpolation reads three lines ahead. */
+const UNFINISHED_LINES = 4;
+const INTERPOLATION_LAG = 8;
+
+const __: u8 = 128;
+const TRANSPOSE = memory.data<u8>([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15], 16);
+/** From a 32-bit flag for each quadrant to a byte for each block along edges 0 and 2. */
+const QUADRANTS_TO_LEFT_EDGES = memory.data<u8>([0, 0, 8, 8, __, __, __, __, 4, 4, 12, 12, __, __, __, __], 16);
+const QUADRANTS_TO_UPPER_EDGES = memory.data<u8>([0, 0, 4, 4, __, __, __, __, 8, 8, 12, 12, __, __, __, __], 16);
+
+/** 2 where either block has levels, else 1 where their vectors are a whole sample apart (8.7.2.1). */
+@inline
+function strengthsOf(counts: v128, vectors: v128, neighbourVectors: v128, spread: usize): v128 {
+  const distance = i16x8.sub_sat_u(i16x8.abs(i16x8.sub(vectors, neighbourVectors)), words3());
+  const moved = i8x16.swizzle(v128.andnot(bytes1(), i32x4.eq(distance, i32x4.splat(0))), v128.load(spread));
+  const coded = i8x16.min_u(counts, bytes1());
+  return i8x16.max_u(i8x16.add(coded, coded), moved);
+}
+
+/** Writes bS for an inter macroblock among inter neighbours: four left edges, then four upper edges. */
+export function deriveStrengths(to: usize, record: Macroblock, left: Macroblock, above: Macroblock): void {
+  const counts = record.lumaCounts;
+  const vectors = record.vectors;
+  const leftVectors = v128.or(i64x2.shr_u(left.vectors, 32), i64x2.shl(vectors, 32));
+  const aboveVectors = v128.shuffle<u64>(above.vectors, vectors, 1, 2);
+  const acrossCounts = i8x16.swizzle(v128.or(counts, columnsLeft(left.lumaCounts, counts)), v128.load(TRANSPOSE));
+  const downCounts = v128.or(counts, rowsAbove(above.lumaCounts, counts));
+  v128.store(to, strengthsOf(acrossCounts, vectors, leftVectors, QUADRANTS_TO_LEFT_EDGES));
+  v128.store(to, strengthsOf(downCounts, vectors, aboveVectors, QUADRANTS_TO_UPPER_EDGES), 16);
+}
+
+
+@inline
+function filterQp(record: Macroblock): i32 {
+  return record.type == MacroblockType.Pcm ? 0 : record.inheritedQp;
+}
+
+
+@inline
+function setOuterEdge(to: usize, record: Macroblock, neighbour: Macroblock): void {
+  if (!neighbour.isInside) store<u32>(to, 0);
+  else if (record.isIntra || neighbour.isIntra) store<u32>(to, INTRA_EDGE);
+}
+
+function deblockMacroblock(
+  worker: Worker,
+  record: Macroblock,
+  above: Macroblock,
+  luma: usize,
+  chroma: usize,
+  stride: usize,
+): void {
+  const left = record.at(-1);
+  const strengths = worker.entropyScratch;
+  if (record.isIntra) {
+    v128.store(strengths, i32x4.splat(INTRA_INSIDE));
+    v128.store(strengths, i32x4.splat(INTRA_INSIDE), 16);
+  } else {
+    deriveStrengths(strengths, record, left, above);
+  }
+  setOuterEdge(strengths, record, left);
+  setOuterEdge(strengths + 16, record, above);
+
+  let edges = 0;
+  for (let edge = 0; edge < 8; edge++) edges |= (<i32>(load<u32>(strengths + 4 * edge) != 0)) << edge;
+  const qp = filterQp(record);
+  for (; edges; edges &= edges - 1) {
+    const edge = ctz(edges);
+    const four = load<u32>(strengths + 4 * edge);
+    const step = edge & 3;
+    const otherQp = step ? qp : filterQp(edge ? above : left);
+    const index = (qp + otherQp + 1) >> 1;
+    const chromaIndex = (chromaQpOf(qp) + chromaQpOf(otherQp) + 1) >> 1;
+    if (edge < 4) {
+      deblockLumaLeft(luma + 4 * step, stride, four, index, index, worker.deblockScratch);
+      if (!(step & 1))
+        deblockChromaLeft(chroma + 4 * step, stride, four, chromaIndex, chromaIndex, worker.deblockScratch);
+    } else {
+      deblockLumaAbove(luma + 4 * step * stride, stride, four, index, index);
+      if (!(step & 1)) deblockChromaAbove(chroma + 2 * step * stride, stride, four, chromaIndex, chromaIndex);
+    }
+  }
+}
+
+/** Needs this row analysed and the row above deblocked. */
+export function deblockRow(encoder: Encoder, worker: Worker, row: i32): void {
+  const stride = encoder.stride;
+  let record = encoder.firstRecord(row);
+  let luma = encoder.current.luma + 16 * row * stride;
+  let chroma = encoder.current.chroma + 8 * row * stride;
+  // Two places back, past the border, is the last macroblock of the row above.
+  let qp = row == 0 ? <u8>encoder.qp : record.at(-2).inheritedQp;
+  for (let column = 0; column < encoder.columns; column++, record = record.at(1), luma += 16, chroma += 16) {
+    if (record.sendsQp) qp = record.qp;
+    record.inheritedQp = qp;
+    deblockMacroblock(worker, record, record.at(-encoder.recordStride), luma, chroma, stride);
+  }
+}
+
+/** Pads the lines of a plane that deblocking `row` has finished. `scale` is 1 for luma and 2 for chroma. */
+function padFinishedLines(encoder: Encoder, plane: usize, row: i32, scale: i32): void {
+  const stride = encoder.stride;
+  const width = 16 * encoder.columns;
+  const isLast = row == encoder.rows - 1;
+  const first = max(0, 16 * row - UNFINISHED_LINES) / scale;
+  const end = (16 * row + 16 - (isLast ? 0 : UNFINISHED_LINES)) / scale;
+  padSides(plane + first * stride, stride, width, end - first, scale);
+  if (row == 0) repeatRow(plane - BORDER, -stride, width + 2 * BORDER, BORDER_ROWS / scale);
+  if (isLast) repeatRow(plane + (end - 1) * stride - BORDER, stride, width + 2 * BORDER, BORDER_ROWS / scale);
+}
+
+/** Needs this row deblocked. */
+export function interpolateRow(encoder: Encoder, worker: Worker, row: i32): void {
+  if (encoder.gop == 1) return;
+  const stride = encoder.stride;
+  const luma = encoder.current.luma;
+  padFinishedLines(encoder, luma, row, 1);
+  padFinishedLines(encoder, encoder.current.chroma, row, 2);
+  const first = row == 0 ? -REACH : 16 * row - INTERPOLATION_LAG;
+  const end = 16 * row + 16 + (row == encoder.rows - 1 ? REACH : -INTERPOLATION_LAG);
+  for (let y = first; y < end; y++) {
+    interpolateHalves(
+      luma + y * stride - REACH,
+      stride,
+      encoder.planeBytes,
+      16 * encoder.columns + 2 * REACH,
+      worker.line,
+    );
+  }
+}

@@ -1,0 +1,116 @@
+// The decision among the intra types and modes.
+import { tileSatd } from '../../common/satd';
+import { sad16 } from '../../common/sad';
+import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
+import {
+  ChromaMode,
+  EDGE_ABOVE,
+  EDGE_LEFT,
+  HAS_ABOVE,
+  HAS_ABOVE_RIGHT,
+  HAS_BOTH,
+  HAS_LEFT,
+  LumaMode,
+  predictChroma,
+  predictLuma16x16,
+} from '../intra-predict';
+import { quantiseChroma, reconstructChroma } from './chroma-residual';
+import { finishIntra4x4, tryIntra4x4 } from './intra-4x4';
+import { codeIntra16x16Luma } from './luma-residual';
+import { MacroblockType, NOT_INTER } from './macroblock';
+import { Worker } from './worker';
+
+export const NO_LIMIT = 1 << 24;
+
+/** For each set of HAS_LEFT and HAS_ABOVE, a bit for each mode that may be used. */
+const LUMA_MODES = memory.data<u8>([0b0100, 0b0110, 0b0101, 0b1111]);
+const CHROMA_MODES = memory.data<u8>([0b0001, 0b0011, 0b0101, 0b1111]);
+
+/** The row above comes from its copy before deblocking; the picture's current row is not filtered yet. */
+function gatherLumaEdge(worker: Worker): void {
+  const encoder = worker.encoder;
+  const stride = encoder.stride;
+  const edge = worker.lumaEdge;
+  const above = encoder.lastLine(worker.row - 1) + 16 * worker.column;
+  const left = encoder.current.luma + worker.lumaOffset - 1;
+  for (let y: usize = 0; y < 16; y++) store<u8>(edge + y, load<u8>(left + y * stride), EDGE_LEFT);
+  v128.store(edge, v128.load(above), EDGE_ABOVE);
+  store<u32>(edge, load<u32>(above, 16), EDGE_ABOVE + 16);
+  store<u8>(edge, load<u8>(above - 1), EDGE_ABOVE - 1);
+  store<u8>(edge, load<u8>(above - 1), EDGE_LEFT - 1);
+  worker.available =
+    (worker.record.at(-1).isInside ? HAS_LEFT : 0) |
+    (worker.above.isInside ? HAS_ABOVE : 0) |
+    (worker.above.at(1).isInside ? HAS_ABOVE_RIGHT : 0);
+}
+
+function gatherChromaEdge(worker: Worker): void {
+  const encoder = worker.encoder;
+  const stride = encoder.stride;
+  const edge = worker.chromaEdge;
+  const above = encoder.lastLine(worker.row - 1) + stride + 16 * worker.column;
+  const left = encoder.current.chroma + worker.chromaOffset - 2;
+  for (let y: usize = 0; y < 8; y++) store<u16>(edge + 2 * y, load<u16>(left + y * stride), EDGE_LEFT);
+  v128.store(edge, v128.load(above), EDGE_ABOVE);
+  store<u16>(edge, load<u16>(above - 2), EDGE_ABOVE - 2);
+  store<u16>(edge, load<u16>(above - 2), EDGE_LEFT - 2);
+}
+
+/** The length of the Exp-Golomb code of a mode, as a cost. */
+@inline
+function modeCost(mode: i32, lambda: i32): i32 {
+  return ((63 - 2 * clz(mode + 1)) * lambda) >> 4;
+}
+
+/** Returns cost · 4 + mode. */
+function chooseLumaMode(worker: Worker): i32 {
+  let best = i32.MAX_VALUE;
+  for (let modes = <i32>load<u8>(LUMA_MODES + (worker.available & HAS_BOTH)); modes; modes &= modes - 1) {
+    const mode: LumaMode = ctz(modes);
+    predictLuma16x16(worker.trialTile, worker.lumaEdge, mode, worker.available);
+    const cost = tileSatd(worker.source, worker.trialTile, 16) + modeCost(mode, worker.quantiser.lambda);
+    best = min(best, (cost << 2) | mode);
+  }
+  return best;
+}
+
+function codeChroma(worker: Worker): void {
+  const prediction = worker.tile + TILE_CHROMA;
+  gatherChromaEdge(worker);
+  let best = i32.MAX_VALUE;
+  for (let modes = <i32>load<u8>(CHROMA_MODES + (worker.available & HAS_BOTH)); modes; modes &= modes - 1) {
+    const mode: ChromaMode = ctz(modes);
+    predictChroma(prediction, worker.chromaEdge, mode, worker.available);
+    const cost =
+      sad16(worker.source + TILE_CHROMA, prediction, TILE_STRIDE, 8) + modeCost(mode, worker.quantiser.lambda);
+    best = min(best, (cost << 2) | mode);
+  }
+  worker.record.chromaMode = <u8>(best & 3);
+  predictChroma(prediction, worker.chromaEdge, best & 3, worker.available);
+  quantiseChroma(worker, worker.tile, true);
+  reconstructChroma(worker, worker.tile);
+}
+
+/** Codes the macroblock as intra into `worker.tile` if that costs less than `limit`, and returns whether it did. */
+export function tryIntra(worker: Worker, limit: i32, withBlocks: bool): bool {
+  const record = worker.record;
+  gatherLumaEdge(worker);
+  const whole = chooseLumaMode(worker);
+  const wholeCost = whole >> 2;
+  const blockLimit = min(limit, wholeCost);
+  if (withBlocks && wholeCost < ((limit >> 4) * 130) / 6 && tryIntra4x4(worker, blockLimit) < blockLimit) {
+    record.type = <u8>MacroblockType.Intra4x4;
+    finishIntra4x4(worker);
+  } else if (wholeCost < limit) {
+    record.type = <u8>MacroblockType.Intra16x16;
+    record.lumaMode = <u8>(whole & 3);
+    predictLuma16x16(worker.tile, worker.lumaEdge, whole & 3, worker.available);
+    codeIntra16x16Luma(worker);
+  } else {
+    return false;
+  }
+  codeChroma(worker);
+  record.reference = NOT_INTER;
+  record.vectors = i32x4.splat(0);
+  return true;
+}

@@ -1,0 +1,149 @@
+// The luma residual of inter and Intra_16x16 macroblocks.
+import { TILE_STRIDE } from '../../common/tile';
+import { hadamard4x4 } from '../inverse-transform';
+import { blockPosition } from '../tables';
+import { keepValuable } from './block-value';
+import { MAX_LEVEL } from './cavlc-block';
+import { quantiseLumaPair, zigzagMask } from './forward-transform';
+import { BlockKind, Quantiser, quantiserFor } from './quantiser';
+import { reconstructLumaPair } from './reconstruct';
+import { LUMA_DC_PAIR } from './residual';
+import { Worker } from './worker';
+
+/** Where a pair of blocks lies in a tile. */
+@inline
+function pairOffset(pair: i32): usize {
+  return (pair >> 2) * 8 * TILE_STRIDE + (pair & 1) * 4 * TILE_STRIDE + (pair & 2) * 4;
+}
+
+/**
+ * Quantises the 8×8 quadrants in the bit set `quadrants`, keeps the blocks that are worth their bits, and starts
+ * `worker.pattern`. Returns their value.
+ */
+export function quantiseInterLuma(worker: Worker, prediction: usize, quadrants: i32): f32 {
+  const residual = worker.residual;
+  const quantiser = worker.quantiser;
+  const errorPerBit = quantiser.errorPerBit;
+  let total: f32 = 0;
+  let pattern = 0;
+  v128.store(residual.maskAddress(0), i32x4.splat(0));
+  v128.store(residual.maskAddress(8), i32x4.splat(0));
+  for (; quadrants; quadrants &= quadrants - 1) {
+    const quadrant = ctz(quadrants);
+    let value = -errorPerBit * <f32>4.0;
+    for (let pair = 2 * quadrant; pair < 2 * quadrant + 2; pair++) {
+      const offset = pairOffset(pair);
+      const masks = quantiseLumaPair(
+        residual.levels(pair),
+        worker.source + offset,
+        prediction + offset,
+        quantiser,
+        worker.report,
+      );
+      value += keepValuable(residual.maskAddress(2 * pair), masks, worker.report, quantiser, errorPerBit);
+    }
+    if (value > 0) {
+      total += value;
+      pattern |= 1 << quadrant;
+    } else {
+      store<u64>(residual.maskAddress(4 * quadrant), 0);
+    }
+  }
+  worker.pattern = pattern;
+  return total;
+}
+
+export function reconstructInterLuma(worker: Worker, tile: usize): void {
+  const residual = worker.residual;
+  let pairs = 0;
+  for (let pair = 0; pair < 8; pair++) pairs |= (<i32>(residual.pairMasks(pair) != 0)) << pair;
+  for (; pairs; pairs &= pairs - 1) {
+    const pair = ctz(pairs);
+    if (
+      reconstructLumaPair(
+        tile + pairOffset(pair),
+        residual.levels(pair),
+        residual.pairMasks(pair),
+        0,
+        0,
+        worker.quantiser,
+      )
+    ) {
+      worker.overflowed = true;
+    }
+  }
+}
+
+/** Turns the 16 DC coefficients at `dc` into levels, and replaces them by what a decoder makes of those (8.5.10). */
+export function quantiseLumaDc(levels: usize, dc: usize, quantiser: Quantiser): u32 {
+  hadamard4x4(dc);
+  const shift = 17 + quantiser.qp / 6;
+  const reciprocal = i32x4.splat(quantiser.dcReciprocal);
+  const rounding = i32x4.splat(7 << (shift - 4));
+  for (let x = 0; x < 64; x += 16) {
+    const coefficients = v128.load(dc + x);
+    const signs = i32x4.shr_s(coefficients, 31);
+    const magnitudes = i32x4.shr_u(i32x4.add(i32x4.mul(i32x4.abs(coefficients), reciprocal), rounding), shift);
+    const column = i32x4.sub(v128.xor(magnitudes, signs), signs);
+    v128.store(dc + x, column);
+    v128.store64_lane(levels + x, i16x8.narrow_i32x4_s(column, column), 0);
+  }
+  const left = i16x8.narrow_i32x4_s(v128.load(dc), v128.load(dc, 16));
+  const mask = zigzagMask(i8x16.narrow_i16x8_s(left, i16x8.narrow_i32x4_s(v128.load(dc, 32), v128.load(dc, 48))));
+  hadamard4x4(dc);
+  const scale = i32x4.splat(quantiser.dcScale);
+  for (let y = 0; y < 64; y += 16) {
+    v128.store(dc + y, i32x4.shr_s(i32x4.add(i32x4.mul(v128.load(dc + y), scale), i32x4.splat(2)), 2));
+  }
+  return mask;
+}
+
+function hasOversizedLevel(levels: usize): bool {
+  let peak = i16x8.splat(0);
+  for (let x = 0; x < 64; x += 16) peak = i16x8.max_s(peak, i16x8.abs(v128.load64_zero(levels + x)));
+  return v128.any_true(i16x8.gt_s(peak, i16x8.splat(MAX_LEVEL)));
+}
+
+/** Quantises and reconstructs the prediction in `worker.tile`, and starts `worker.pattern`. */
+export function codeIntra16x16Luma(worker: Worker): void {
+  const residual = worker.residual;
+  const report = worker.report;
+  const quantiser = quantiserFor(worker.qp, BlockKind.IntraAc);
+  // One AC level makes all 16 blocks send a token.
+  let value = -quantiser.errorPerBit * <f32>0.08 * 100;
+  for (let pair = 0; pair < 8; pair++) {
+    const offset = pairOffset(pair);
+    const masks = quantiseLumaPair(
+      residual.levels(pair),
+      worker.source + offset,
+      worker.tile + offset,
+      quantiser,
+      report,
+    );
+    value += keepValuable(residual.maskAddress(2 * pair), masks, report, quantiser, quantiser.errorPerBit * <f32>0.5);
+    const dc = worker.dc + 4 * blockPosition(2 * pair);
+    store<i32>(dc, report.firstDc);
+    store<i32>(dc, report.secondDc, 4);
+  }
+  worker.pattern = value > 0 ? 15 : 0;
+  if (value <= 0) memory.fill(residual.maskAddress(0), 0, 32);
+  residual.setPairMasks(LUMA_DC_PAIR, quantiseLumaDc(residual.levels(LUMA_DC_PAIR), worker.dc, quantiser));
+  if (hasOversizedLevel(residual.levels(LUMA_DC_PAIR))) worker.needsPcm = true;
+
+  for (let pair = 0; pair < 8; pair++) {
+    const dc = worker.dc + 4 * blockPosition(2 * pair);
+    const pixels = worker.tile + pairOffset(pair);
+    if (
+      reconstructLumaPair(
+        pixels,
+        residual.levels(pair),
+        residual.pairMasks(pair),
+        load<i32>(dc),
+        load<i32>(dc, 4),
+        quantiser,
+      )
+    ) {
+      worker.overflowed = true;
+    }
+  }
+}

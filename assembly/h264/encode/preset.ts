@@ -1,0 +1,4 @@
+export const enum Preset {
+  Fastest,
+  Fast,
+}

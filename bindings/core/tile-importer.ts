@@ -1,0 +1,87 @@
+import type { ColorSpace } from './color-space.js';
+import { type CheckedFrame, copyRows, isGray, isRgb } from './frame.js';
+import type { WasmInstance } from './wasm.js';
+
+/** assembly/common/tile-import.ts and tile-import-rgb.ts. */
+export interface TileImportExports {
+  completeStripPlane(
+    plane: number,
+    stride: number,
+    rowBytes: number,
+    pixelBytes: number,
+    rows: number,
+    allRows: number,
+  ): void;
+  reduceDepth(samples: number, count: number, bitDepth: number, fullRange: boolean): void;
+  importLuma(tiles: number, count: number, luma: number): void;
+  importNv12Chroma(tiles: number, count: number, chroma: number): void;
+  importGrayChroma(tiles: number, count: number): void;
+  import420Chroma(tiles: number, count: number, cb: number, cr: number): void;
+  import422Chroma(tiles: number, count: number, cb: number, cr: number): void;
+  import444Chroma(tiles: number, count: number, cb: number, cr: number): void;
+  setRgbMatrix(matrix: number, kr: number, kb: number, fullRange: boolean, blueFirst: boolean): void;
+  importRgb(tiles: number, count: number, pixels: number, pixelBytes: number, matrix: number): void;
+}
+
+const MATRIX_BYTES = 128;
+/** Sixteen-bit RGBA is the widest format. */
+const MAX_PIXEL_BYTES = 8;
+const OVERREAD_BYTES = 16;
+
+/** The shares of red and blue in luma. */
+function lumaShares(matrix: ColorSpace['matrix']): [number, number] {
+  if (matrix === 'bt709') return [0.2126, 0.0722];
+  return matrix === 'bt2020-ncl' ? [0.2627, 0.0593] : [0.299, 0.114];
+}
+
+/** Brings frames into a module as 4:2:0 macroblock tiles, through a strip of 16 rows that stays in the cache. */
+export class TileImporter {
+  /** The memory that an importer needs for pictures `columns` macroblocks wide. */
+  static bytesFor(columns: number): number {
+    return MATRIX_BYTES + 256 * columns * MAX_PIXEL_BYTES + OVERREAD_BYTES;
+  }
+
+  constructor(
+    private readonly wasm: WasmInstance<TileImportExports>,
+    private readonly address: number,
+    private readonly columns: number,
+  ) {}
+
+  /** Writes macroblock row `row` to `tiles`. RGB is converted to `colorSpace`; other formats are taken to be in it. */
+  importRow(frame: CheckedFrame, colorSpace: ColorSpace, row: number, tiles: number): void {
+    const { exports } = this.wasm;
+    const { format } = frame;
+    const fullRange = colorSpace.fullRange ?? false;
+    const [first, second, third] = this.stageStrip(frame, row, fullRange || isRgb(format));
+    if (isRgb(format)) {
+      exports.setRgbMatrix(this.address, ...lumaShares(colorSpace.matrix), fullRange, format === 'BGRA');
+      exports.importRgb(tiles, this.columns, first, format === 'RGB' ? 3 : 4, this.address);
+      return;
+    }
+    exports.importLuma(tiles, this.columns, first);
+    if (isGray(format)) exports.importGrayChroma(tiles, this.columns);
+    else if (format === 'NV12') exports.importNv12Chroma(tiles, this.columns, second);
+    else if (format === 'I420') exports.import420Chroma(tiles, this.columns, second, third);
+    else if (format === 'I422') exports.import422Chroma(tiles, this.columns, second, third);
+    else exports.import444Chroma(tiles, this.columns, second, third);
+  }
+
+  /** Copies a strip's planes in as whole macroblocks of 8-bit samples, and returns their addresses. */
+  private stageStrip(frame: CheckedFrame, row: number, fullRange: boolean): number[] {
+    const { exports, bytes } = this.wasm;
+    let next = this.address + MATRIX_BYTES;
+    return frame.planes.map((plane) => {
+      const allRows = 16 >> plane.shiftY;
+      const rows = Math.min(allRows, plane.height - row * allRows);
+      const rowBytes = plane.width * plane.bytesPerPixel;
+      const strip = { offset: next, stride: this.columns * (16 >> plane.shiftX) * plane.bytesPerPixel };
+      const source = { offset: plane.offset + row * allRows * plane.stride, stride: plane.stride };
+      copyRows(frame.bytes, source, bytes, strip, rowBytes, rows);
+      exports.completeStripPlane(strip.offset, strip.stride, rowBytes, plane.bytesPerPixel, rows, allRows);
+      if (frame.bitDepth > 8)
+        exports.reduceDepth(strip.offset, (strip.stride * allRows) / 2, frame.bitDepth, fullRange);
+      next += strip.stride * allRows;
+      return strip.offset;
+    });
+  }
+}

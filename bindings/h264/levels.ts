@@ -1,0 +1,57 @@
+export interface Level {
+  idc: number;
+  /** Macroblocks a second and in a frame. */
+  rate: number;
+  size: number;
+  /** In 1000 bits a second. */
+  bitrate: number;
+  /** The longest vertical motion vector, in samples. */
+  verticalRange: number;
+}
+
+/** Table A-1: level_idc, MaxMBPS, MaxFS, MaxBR, MaxVmvR. Every level's picture buffer holds our one reference. */
+const LIMITS = [
+  [10, 1485, 99, 64, 64],
+  [11, 3000, 396, 192, 128],
+  [12, 6000, 396, 384, 128],
+  [13, 11880, 396, 768, 128],
+  [20, 11880, 396, 2000, 128],
+  [21, 19800, 792, 4000, 256],
+  [22, 20250, 1620, 4000, 256],
+  [30, 40500, 1620, 10000, 256],
+  [31, 108000, 3600, 14000, 512],
+  [32, 216000, 5120, 20000, 512],
+  [40, 245760, 8192, 20000, 512],
+  [41, 245760, 8192, 50000, 512],
+  [42, 522240, 8704, 50000, 512],
+  [50, 589824, 22080, 135000, 512],
+  [51, 983040, 36864, 240000, 512],
+  [52, 2073600, 36864, 240000, 512],
+  [60, 4177920, 139264, 240000, 8192],
+  [61, 8355840, 139264, 480000, 8192],
+  [62, 16711680, 139264, 800000, 8192],
+];
+
+/** The lowest level that allows the stream, or the highest if none does. `bitrate` is zero when it is not known. */
+export function chooseLevel(
+  columns: number,
+  rows: number,
+  frameRate: number,
+  bitrate: number,
+): Level & { fits: boolean } {
+  const levels = LIMITS.map(([idc, rate, size, bitrate, verticalRange]) => ({
+    idc,
+    rate,
+    size,
+    bitrate,
+    verticalRange,
+  }));
+  const level = levels.find(
+    (level) =>
+      columns * rows <= level.size &&
+      Math.max(columns, rows) ** 2 <= 8 * level.size &&
+      columns * rows * frameRate <= level.rate &&
+      bitrate <= 1000 * level.bitrate,
+  );
+  return { ...(level ?? levels[levels.length - 1]), fits: level !== undefined };
+}
