@@ -1,0 +1,92 @@
+import { CodecError } from '../core/errors.js';
+
+/** Bytes that arrive in order, from a file or a pipe. */
+export interface ByteSource {
+  /** The whole length, where it is known beforehand. */
+  readonly size: number | undefined;
+  /** Fills `target` with at least `least` bytes, or fewer at the end, and returns how many. */
+  read(target: Uint8Array, least: number): Promise<number>;
+}
+
+/** Where written bytes go. The caller may reuse `bytes` once a promise settles. */
+export interface ByteSink {
+  readonly seekable: boolean;
+  append(bytes: Uint8Array): Promise<void>;
+  /** Only a seekable sink accepts a position other than its end. */
+  writeAt(position: number, bytes: Uint8Array): Promise<void>;
+}
+
+const BUFFER_BYTES = 1 << 16;
+
+export const asciiBytes = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+/** One character a byte, for signatures and headers. */
+export const asciiText = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
+
+export function hasAscii(bytes: Uint8Array, text: string, offset = 0): boolean {
+  for (let index = 0; index < text.length; index++) {
+    if (bytes[offset + index] !== text.charCodeAt(index)) return false;
+  }
+  return true;
+}
+
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
+/** Adds looking ahead to a source. It never waits for more than it was asked for, so a live pipe is not delayed. */
+export class ByteReader {
+  /** How many bytes have been consumed. */
+  position = 0;
+  private readonly buffer = new Uint8Array(BUFFER_BYTES);
+  private start = 0;
+  private end = 0;
+
+  constructor(private readonly source: ByteSource) {}
+
+  get size(): number | undefined {
+    return this.source.size;
+  }
+
+  /** What is buffered: `least` bytes or more, unless the source ends first. Valid until the next call. */
+  async peek(least: number): Promise<Uint8Array> {
+    if (this.end - this.start < least) {
+      this.buffer.copyWithin(0, this.start, this.end);
+      this.end -= this.start;
+      this.start = 0;
+      this.end += await this.source.read(this.buffer.subarray(this.end), least - this.end);
+    }
+    return this.buffer.subarray(this.start, this.end);
+  }
+
+  /** Consumes bytes that `peek` has shown. */
+  skip(count: number): void {
+    this.start += count;
+    this.position += count;
+  }
+
+  /** Fills `target` unless the source ends first, and returns the count. Large reads bypass the buffer. */
+  async read(target: Uint8Array): Promise<number> {
+    if (target.length < BUFFER_BYTES / 2) await this.peek(target.length);
+    const buffered = Math.min(target.length, this.end - this.start);
+    target.set(this.buffer.subarray(this.start, this.start + buffered));
+    this.skip(buffered);
+    if (buffered === target.length) return buffered;
+    const direct = await this.source.read(target.subarray(buffered), target.length - buffered);
+    this.position += direct;
+    return buffered + direct;
+  }
+
+  /** The text before the next line feed, or undefined if the source ends without one. */
+  async readLine(what: string, limit: number): Promise<string | undefined> {
+    for (let seen = 0; seen < limit;) {
+      const bytes = (await this.peek(seen + 1)).subarray(0, limit);
+      if (bytes.length === seen) return undefined;
+      const length = bytes.indexOf(0x0a, seen);
+      if (length >= 0) {
+        this.skip(length + 1);
+        return asciiText(bytes.subarray(0, length));
+      }
+      seen = bytes.length;
+    }
+    throw new CodecError('invalid-data', `${what} does not end within ${limit} bytes`);
+  }
+}

@@ -1,0 +1,65 @@
+// Every kind of input, known by its first bytes. Readers load on demand, so that start-up stays quick.
+import { type ByteReader, hasAscii } from './bytes.js';
+import type { FrameSource } from './video.js';
+
+/** The most that any signature needs. */
+export const SIGNATURE_BYTES = 400;
+
+export interface ReadOptions {
+  onWarning(message: string): void;
+}
+
+export interface InputFormat {
+  /** As it reads in a sentence. */
+  name: string;
+  matches(head: Uint8Array): boolean;
+  /** The signature is so short that raw samples could spell it by chance. */
+  weakSignature?: boolean;
+  /** Missing for what is known only well enough to be refused by name. */
+  open?(reader: ByteReader, options: ReadOptions): Promise<FrameSource>;
+}
+
+const startsWith =
+  (...signatures: string[]) =>
+  (head: Uint8Array): boolean =>
+    signatures.some((signature) => hasAscii(head, signature));
+
+const isRiff = (head: Uint8Array, type: string): boolean => hasAscii(head, 'RIFF') && hasAscii(head, type, 8);
+
+/** Tests the byte after a leading start code. */
+const startCode =
+  (accepts: (code: number) => boolean) =>
+  (head: Uint8Array): boolean =>
+    ['\0\0\x01', '\0\0\0\x01'].some((prefix) => hasAscii(head, prefix) && accepts(head[prefix.length]));
+
+const isIsoMedia = (head: Uint8Array): boolean =>
+  ['ftyp', 'moov', 'mdat', 'wide', 'styp'].some((box) => hasAscii(head, box, 4));
+const isHeif = (head: Uint8Array): boolean =>
+  ['avif', 'heic', 'mif1'].some((brand) => hasAscii(head, `ftyp${brand}`, 4));
+const hasSyncBytes = (head: Uint8Array, first: number, step: number): boolean =>
+  [0, 1, 2].every((packet) => head[first + packet * step] === 0x47);
+const isTransportStream = (head: Uint8Array): boolean => hasSyncBytes(head, 0, 188) || hasSyncBytes(head, 4, 192);
+/** A slice, an IDR slice, SEI, a sequence parameter set or a delimiter. */
+const isH264Start = (code: number): boolean => code < 0x80 && [1, 5, 6, 7, 9].includes(code & 0x1f);
+
+// prettier-ignore
+export const INPUT_FORMATS: readonly InputFormat[] = [
+  { name: 'Y4M', matches: startsWith('YUV4MPEG2'), open: async (reader) => (await import('./y4m.js')).openY4m(reader) },
+
+  { name: 'HEIF or AVIF', matches: isHeif },
+  { name: 'MP4 or QuickTime', matches: isIsoMedia },
+  { name: 'AVI', matches: (head) => isRiff(head, 'AVI ') },
+  { name: 'WebP', matches: (head) => isRiff(head, 'WEBP') },
+  { name: 'Matroska or WebM', matches: startsWith('\x1a\x45\xdf\xa3') },
+  { name: 'Windows Media', matches: startsWith('\x30\x26\xb2\x75\x8e\x66') },
+  { name: 'Flash Video', matches: startsWith('FLV\x01') },
+  { name: 'Ogg', matches: startsWith('OggS\0') },
+  { name: 'IVF', matches: startsWith('DKIF\0') },
+  { name: 'GIF', matches: startsWith('GIF87a', 'GIF89a') },
+  { name: 'BMP', matches: (head) => hasAscii(head, 'BM') && hasAscii(head, '\0\0\0\0', 6), weakSignature: true },
+  { name: 'MPEG-TS', matches: isTransportStream, weakSignature: true },
+  { name: 'MPEG-1 or MPEG-2', matches: startCode((code) => code === 0xb3 || code === 0xba), weakSignature: true },
+  { name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0xb0].includes(code)), weakSignature: true },
+  { name: 'H.265', matches: startCode((code) => code === 0x40 || code === 0x46), weakSignature: true },
+  { name: 'H.264', matches: startCode(isH264Start), weakSignature: true },
+];

@@ -1,0 +1,119 @@
+// An ordinary MP4 indexes every frame at its end, so its index grows in memory; fragments carry their own index but
+// suit fewer programs. A file therefore starts ordinary and goes on in fragments once it is long, as ISO/IEC 14496-12
+// 8.8 allows:   ftyp mdat moov(samples, mvex) moof mdat moof mdat …   A pipe gets fragments from the start.
+import { EncodedPacket, EncodedVideoPacketSource, Mp4OutputFormat, Output, StreamTarget } from 'mediabunny';
+import type { IsobmffOutputFormatOptions, StreamTargetChunk } from 'mediabunny';
+import type { Packet } from '../core/packet.js';
+import { type ByteSink, hasAscii, viewOf } from './bytes.js';
+import type { Writer } from './video.js';
+
+/** Over an hour at 25 frames a second. */
+const MAX_INDEXED_FRAMES = 100_000;
+/** A fragment waits in memory for the next key frame. */
+const MAX_FRAGMENT_BYTES = 8 << 20;
+/** About what the muxer holds for a frame besides its bytes. */
+const INDEX_ENTRY_BYTES = 200;
+const BOX_HEADER_BYTES = 8;
+
+export interface Mp4Track {
+  frameRate: number;
+  /** Read when the first packet is written. */
+  decoderConfig(): VideoDecoderConfig;
+}
+
+interface Part {
+  output: Output;
+  packets: EncodedVideoPacketSource;
+  fragmented: boolean;
+}
+
+function findChild(parent: Uint8Array, type: string): Uint8Array {
+  const sizeAt = (offset: number): number => viewOf(parent).getUint32(offset);
+  let offset = BOX_HEADER_BYTES;
+  while (!hasAscii(parent, type, offset + 4)) offset += sizeAt(offset);
+  return parent.subarray(offset, offset + sizeAt(offset));
+}
+
+/** Writes H.264 packets (Annex B) as an MP4 file. */
+export class Mp4Writer implements Writer<Packet> {
+  private part: Part | undefined;
+  private frames = 0;
+  private bytesSinceKeyFrame = 0;
+  /** What the muxer has produced and the sink has yet to take. Writing here keeps the sink's errors ours. */
+  private readonly writes: (() => Promise<void>)[] = [];
+  private movieBox = { position: 0, size: 0 };
+
+  constructor(
+    private readonly sink: ByteSink,
+    private readonly track: Mp4Track,
+    private readonly maxIndexedFrames = MAX_INDEXED_FRAMES,
+  ) {}
+
+  get needsKeyFrame(): boolean {
+    const waitsForKeyFrame = this.part?.fragmented || this.frames >= this.maxIndexedFrames;
+    return waitsForKeyFrame && this.bytesSinceKeyFrame > MAX_FRAGMENT_BYTES;
+  }
+
+  async write({ data, type, timestamp, duration }: Packet): Promise<void> {
+    this.part ??= await this.startFirstPart();
+    if (type === 'key') {
+      this.bytesSinceKeyFrame = 0;
+      if (!this.part.fragmented && this.frames >= this.maxIndexedFrames) {
+        await this.finish();
+        this.part = await this.startContinuation();
+      }
+    }
+    this.frames++;
+    this.bytesSinceKeyFrame += data.length + INDEX_ENTRY_BYTES;
+    const metadata = type === 'key' ? { decoderConfig: this.track.decoderConfig() } : undefined;
+    await this.part.packets.add(new EncodedPacket(data, type, timestamp / 1e6, duration / 1e6), metadata);
+    await this.drain();
+  }
+
+  async finish(): Promise<void> {
+    await this.part?.output.finalize();
+    await this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    for (const write of this.writes.splice(0)) await write();
+  }
+
+  private startFirstPart(): Promise<Part> {
+    return this.startPart(
+      {
+        fastStart: this.sink.seekable ? false : 'fragmented',
+        onMoov: (box, position) => (this.movieBox = { position, size: box.length }),
+      },
+      ({ position, data }) => this.writes.push(() => this.sink.writeAt(position, data)),
+    );
+  }
+
+  /** Takes from a second, fragmented file only its fragments and the box that announces them. */
+  private startContinuation(): Promise<Part> {
+    const append = (bytes: Uint8Array): unknown => this.writes.push(() => this.sink.append(bytes));
+    const extendMovieBox = (fragmentedMovieBox: Uint8Array): void => {
+      // The finished movie box ends the file, so it can grow in place.
+      const extension = findChild(fragmentedMovieBox, 'mvex');
+      const size = new Uint8Array(4);
+      viewOf(size).setUint32(0, this.movieBox.size + extension.length);
+      this.writes.push(() => this.sink.writeAt(this.movieBox.position, size));
+      append(extension);
+    };
+    return this.startPart({ fastStart: 'fragmented', onMoov: extendMovieBox, onMoof: append, onMdat: append });
+  }
+
+  private async startPart(
+    options: IsobmffOutputFormatOptions,
+    write?: (chunk: StreamTargetChunk) => unknown,
+  ): Promise<Part> {
+    const target = new StreamTarget(new WritableStream({ write: (chunk) => void write?.(chunk) }));
+    const output = new Output({ format: new Mp4OutputFormat(options), target });
+    const packets = new EncodedVideoPacketSource('avc');
+    output.addVideoTrack(packets, { frameRate: this.track.frameRate });
+    // Without the time of day, the same input gives the same file.
+    output.setMetadataTags({ creationTime: null });
+    await output.start();
+    return { output, packets, fragmented: options.fastStart === 'fragmented' };
+  }
+}
