@@ -1,0 +1,30 @@
+import type { Frame } from '../../core/frame.js';
+import type { Packet } from '../../core/packet.js';
+import type { VideoInfo } from '../../formats/video.js';
+import type { CodecFlags } from './flags.js';
+
+export interface EncoderSetup {
+  video: VideoInfo;
+  flags: CodecFlags;
+  onWarning(message: string): void;
+  /** Takes each frame as a decoder will show it, in order, and keeps it. */
+  onReconstruction?: (frame: Frame) => void;
+}
+
+/** What `encode` needs of any codec. */
+export interface FrameEncoder {
+  encode(frame: Frame, keyFrame: boolean): Promise<Packet[]>;
+  flush(): Promise<Packet[]>;
+  close(): void;
+  /** For containers. Ready once there is a packet. */
+  decoderConfig?: () => VideoDecoderConfig;
+}
+
+export interface Codec {
+  /** The value of `--codec`. */
+  name: string;
+  /** Any other codec flag is a usage error. */
+  flags: readonly (keyof CodecFlags)[];
+  /** Imports the codec itself only now, so that start-up stays quick. */
+  createEncoder(setup: EncoderSetup): Promise<FrameEncoder>;
+}

@@ -1,0 +1,103 @@
+import type { Command } from 'commander';
+import type { Comparison } from '../compare/comparer.js';
+import type { Frame } from '../core/frame.js';
+import type { Packet } from '../core/packet.js';
+import { framesPerSecond } from '../formats/video.js';
+import type { Input } from '../node/input.js';
+import { shellQuote } from '../node/paths.js';
+import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
+import { withInputs } from './input-flags.js';
+import { type Ending, Job } from './job.js';
+import { report } from './report.js';
+import { warn } from './terminal.js';
+import { formatBitrate, formatBytes, formatDecibels, formatFrames, formatSpeed } from './units.js';
+
+export interface EncodeResult extends Ending {
+  bytes: number;
+  bitrate: number;
+  /** Leaves out reading, measuring and writing. */
+  encoderSeconds: number;
+  quality: Comparison | undefined;
+}
+
+function checkInput({ name, info }: Input, { flags }: EncodePlan): void {
+  if (info.interlacing) warn(`${name} is interlaced; its fields are coded together as frames`);
+  for (const { x, y, width, height } of flags.roi ?? []) {
+    if (x < info.width && y < info.height && x + width > 0 && y + height > 0) continue;
+    warn(`--roi ${x},${y},${width},${height} lies outside the ${info.width}×${info.height} picture`);
+  }
+}
+
+export async function encodeInput(input: Input, plan: EncodePlan): Promise<EncodeResult | undefined> {
+  checkInput(input, plan);
+  const { flags } = plan;
+  const video = { ...input.info, interlacing: undefined };
+  const meter = flags.psnr ? await (await import('./quality-meter.js')).QualityMeter.create() : undefined;
+  const reconstructions: Frame[] = [];
+  const onReconstruction = plan.recon || meter ? (frame: Frame) => void reconstructions.push(frame) : undefined;
+  const encoder = await plan.codec.createEncoder({ video, flags, onWarning: warn, onReconstruction });
+
+  let encoderSeconds = 0;
+  let bytes = (): number => 0;
+  const bitrate = (frames: number): number => (8 * bytes() * framesPerSecond(video)) / frames;
+  const job = new Job(input, flags.frames);
+  try {
+    const ending = await job.run(async () => {
+      const output = await job.open(plan.output, { video, decoderConfig: encoder.decoderConfig });
+      const recon = plan.recon && (await job.open(plan.recon, { video }));
+      bytes = () => output.bytes;
+      const deliver = async (code: () => Promise<Packet[]>): Promise<void> => {
+        const start = performance.now();
+        const packets = await code();
+        encoderSeconds += (performance.now() - start) / 1000;
+        for (const packet of packets) await output.write(packet);
+        for (const frame of reconstructions.splice(0)) {
+          meter?.addReconstruction(frame);
+          await recon?.write(frame);
+        }
+      };
+      return {
+        write(frame) {
+          meter?.addSource(frame);
+          return deliver(() => encoder.encode(frame, output.needsKeyFrame));
+        },
+        flush: () => deliver(() => encoder.flush()),
+        bitrate,
+      };
+    });
+    if (!ending) return undefined;
+    return { ...ending, bytes: bytes(), bitrate: bitrate(ending.frames), encoderSeconds, quality: meter?.result() };
+  } finally {
+    encoder.close();
+  }
+}
+
+export async function encodeAndReport(input: Input, plan: EncodePlan): Promise<void> {
+  const result = await encodeInput(input, plan);
+  if (!result) return;
+  const { frames, bytes, bitrate, seconds, quality } = result;
+  const { width, height } = input.info;
+  const summary = [formatFrames(frames), formatBytes(bytes), formatBitrate(bitrate), formatSpeed(frames / seconds)];
+  if (quality) summary.push(`PSNR ${formatDecibels(quality.psnr)} dB`);
+  await report(result, {
+    json: plan.flags.json,
+    fields: { codec: plan.codec.name, width, height, frameRate: framesPerSecond(input.info), bytes, bitrate, quality },
+    summary: summary.join(', '),
+    summaryWanted: quality !== undefined,
+    stdoutTaken: plan.usesStandardOutput,
+  });
+}
+
+export function addEncodeCommand(program: Command): void {
+  const command = program
+    .command('encode')
+    .description('compress video or pictures')
+    .usage('<input> -o <output> [options]')
+    .argument('<input>', 'a file, or - for standard input');
+  addEncodeFlags(command);
+  command.action(async (path: string) => {
+    const plan = planEncode(command);
+    const pipeCommand = (): string => `fieldcodec encode - -o ${shellQuote(plan.output.path)}`;
+    await withInputs([path], plan.flags, pipeCommand, ([input]) => encodeAndReport(input, plan));
+  });
+}

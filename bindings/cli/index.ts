@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { addCompareCommand } from './compare.js';
+import { addEncodeCommand } from './encode.js';
+import { createProgram, runProgram } from './program.js';
+
+// This file runs as dist/cli.js.
+const manifestText = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
+const manifest = JSON.parse(manifestText) as { description: string; version: string };
+
+const program = createProgram('fieldcodec').description(manifest.description).version(manifest.version);
+addEncodeCommand(program);
+addCompareCommand(program);
+await runProgram(program);

@@ -1,0 +1,95 @@
+// The loop of any command that turns frames into files, and what happens to those files when it ends early.
+import { setTimeout } from 'node:timers/promises';
+import { CodecError } from '../core/errors.js';
+import type { Frame } from '../core/frame.js';
+import type { StreamDescription } from '../formats/output-formats.js';
+import type { Input } from '../node/input.js';
+import { Output, type OutputTarget } from '../node/output.js';
+import { Interruption } from './interruption.js';
+import { Progress } from './progress.js';
+import { clearStatus, say } from './terminal.js';
+import { formatFrames } from './units.js';
+
+/** Ctrl-C also kills the program that feeds the pipe, and its end may be seen before our own signal. */
+const SIGNAL_RACE_MILLISECONDS = 50;
+
+export interface FrameConsumer {
+  write(frame: Frame): Promise<void>;
+  flush?(): Promise<void>;
+  /** For the progress line. */
+  bitrate?(frames: number): number;
+}
+
+export interface Ending {
+  frames: number;
+  seconds: number;
+  interrupted: boolean;
+  /** The input broke off. The frames before that are kept. */
+  failure: CodecError | undefined;
+}
+
+export class Job {
+  private readonly outputs: Output<never>[] = [];
+  private readonly interruption = new Interruption(() => this.input.close());
+
+  constructor(
+    private readonly input: Input,
+    private readonly maxFrames = Infinity,
+  ) {}
+
+  /** The output is committed or discarded when `run` ends. */
+  async open<Item>(target: OutputTarget<Item>, stream: StreamDescription): Promise<Output<Item>> {
+    const output = new Output(target, stream, this.input.identities);
+    this.outputs.push(output);
+    await output.start();
+    return output;
+  }
+
+  /** Returns undefined if an interruption left nothing to report. */
+  async run(prepare: () => Promise<FrameConsumer>): Promise<Ending | undefined> {
+    try {
+      const consumer = await prepare();
+      const progress = new Progress(this.input.info.expectedFrames);
+      const failure = await this.feed(consumer, progress);
+      const { frames } = progress;
+      const interrupted = this.interruption.happened;
+      if (interrupted && !this.keepsInterrupted(frames)) return undefined;
+      if (frames === 0) throw failure ?? new CodecError('truncated', `${this.input.name}: it holds no frames`);
+      await consumer.flush?.();
+      for (const output of this.outputs) await output.finish();
+      for (const output of this.outputs) output.commit();
+      const kept = failure && new CodecError(failure.code, `${failure.message}; kept ${formatFrames(frames)}`);
+      return { frames, seconds: progress.seconds, interrupted, failure: kept };
+    } finally {
+      clearStatus();
+      for (const output of this.outputs) output.discard();
+    }
+  }
+
+  /** Returns the input's error, if it had one. */
+  private async feed(consumer: FrameConsumer, progress: Progress): Promise<CodecError | undefined> {
+    while (progress.frames < this.maxFrames && !this.interruption.happened) {
+      let frame: Frame | undefined;
+      try {
+        frame = await this.input.read();
+      } catch (error) {
+        if (!(error instanceof CodecError)) throw error;
+        if (this.input.live) await setTimeout(SIGNAL_RACE_MILLISECONDS);
+        return this.interruption.happened ? undefined : error;
+      }
+      if (!frame) break;
+      await consumer.write(frame);
+      progress.advance(consumer.bitrate);
+    }
+    return undefined;
+  }
+
+  /** A live recording ends by Ctrl-C. A file can be encoded again, so a part of it never replaces anything. */
+  private keepsInterrupted(frames: number): boolean {
+    if (this.input.live && frames > 0) return true;
+    process.exitCode = this.interruption.exitCode;
+    const keeps = frames > 0 && !this.outputs.some((output) => output.replacesFile);
+    say(`interrupted; ${keeps ? `kept ${formatFrames(frames)}` : 'the output is as it was'}`);
+    return keeps;
+  }
+}

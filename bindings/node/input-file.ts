@@ -1,0 +1,116 @@
+// Files and pipes as byte sources. Both read into the caller's memory and allocate nothing as they go.
+import { closeSync, fstatSync, open, read } from 'node:fs';
+import type { Socket, SocketConstructorOpts } from 'node:net';
+import { promisify } from 'node:util';
+import { CodecError } from '../core/errors.js';
+import type { ByteSource } from '../formats/bytes.js';
+import { errorCode, ioError } from './io-error.js';
+import { isStandardInput } from './paths.js';
+
+const PIPE_CHUNK_BYTES = 1 << 18;
+
+export interface InputFile extends ByteSource {
+  /** A read that is waiting, and any later one, finds the end of the input. */
+  close(): void;
+}
+
+const readAsync = promisify(read);
+
+class DescriptorSource implements InputFile {
+  private closed = false;
+  private reading: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly descriptor: number,
+    readonly size: number | undefined,
+  ) {}
+
+  async read(target: Uint8Array, least: number): Promise<number> {
+    let count = 0;
+    try {
+      while (count < least && !this.closed) {
+        const reading = readAsync(this.descriptor, target, count, target.length - count, null);
+        this.reading = reading;
+        const { bytesRead } = await reading;
+        if (bytesRead === 0) break;
+        count += bytesRead;
+      }
+    } catch (error) {
+      // Windows reports the end of a pipe as an error.
+      if (errorCode(error) !== 'EOF') throw ioError('read it', error);
+    }
+    return count;
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    const release = (): void => closeSync(this.descriptor);
+    if (this.descriptor !== 0) this.reading.then(release, release);
+  }
+}
+
+/** A blocking read of a silent pipe could not be cancelled, so pipes go through the event loop. */
+class PipeSource implements InputFile {
+  readonly size = undefined;
+  private readonly socket: Socket;
+  private readonly chunk = new Uint8Array(PIPE_CHUNK_BYTES);
+  private unread = this.chunk.subarray(0, 0);
+  private ended = false;
+  private failure: CodecError | undefined;
+  /** Serves the read that is waiting, and says whether it wants more. */
+  private serve: (() => boolean) | undefined;
+
+  constructor(descriptor: number, SocketClass: typeof Socket) {
+    const callback = (length: number): boolean => {
+      this.unread = this.chunk.subarray(0, length);
+      return this.serve?.() ?? false;
+    };
+    const options = { fd: descriptor, readable: true, writable: false, onread: { buffer: this.chunk, callback } };
+    this.socket = new SocketClass(options as SocketConstructorOpts);
+    this.socket.on('end', () => this.close());
+    this.socket.on('error', (error) => {
+      this.failure = ioError('read it', error);
+      this.close();
+    });
+  }
+
+  read(target: Uint8Array, least: number): Promise<number> {
+    return new Promise((resolve, reject) => {
+      let count = 0;
+      this.serve = () => {
+        const taken = this.unread.subarray(0, target.length - count);
+        target.set(taken, count);
+        count += taken.length;
+        this.unread = this.unread.subarray(taken.length);
+        if (count < least && !this.ended) return true;
+        this.serve = undefined;
+        if (count < least && this.failure) reject(this.failure);
+        else resolve(count);
+        return false;
+      };
+      if (this.serve()) this.socket.resume();
+    });
+  }
+
+  close(): void {
+    this.ended = true;
+    this.socket.destroy();
+    this.serve?.();
+  }
+}
+
+/** Errors do not name the file: the caller puts the name before each. */
+export async function openInputFile(path: string): Promise<InputFile> {
+  try {
+    const descriptor = isStandardInput(path) ? 0 : await promisify(open)(path, 'r');
+    const stats = fstatSync(descriptor);
+    if (stats.isFIFO() || stats.isSocket()) return new PipeSource(descriptor, (await import('node:net')).Socket);
+    if (descriptor === 0 && !stats.isFile() && (await import('node:tty')).isatty(0)) {
+      throw new CodecError('invalid-option', 'it is a terminal; pipe frames in, or name a file');
+    }
+    return new DescriptorSource(descriptor, stats.isFile() ? stats.size : undefined);
+  } catch (error) {
+    throw ioError('open it', error);
+  }
+}

@@ -1,0 +1,24 @@
+const NUMBER_FIELD = /%(?:0?([1-9]\d?))?d(?![^/\\]*[/\\])/;
+
+/** A path with one `%d` or `%04d` in its last part. Every other character stands for itself. */
+export class NumberedName {
+  private constructor(
+    readonly prefix: string,
+    private readonly digits: number,
+    readonly suffix: string,
+  ) {}
+
+  static parse(path: string): NumberedName | undefined {
+    const match = NUMBER_FIELD.exec(path);
+    if (!match) return undefined;
+    return new NumberedName(
+      path.slice(0, match.index),
+      Number(match[1] ?? 1),
+      path.slice(match.index + match[0].length),
+    );
+  }
+
+  pathOf(number: number): string {
+    return `${this.prefix}${String(number).padStart(this.digits, '0')}${this.suffix}`;
+  }
+}
