@@ -20,15 +20,7 @@ interface DecoderExports {
   reconstructRow(mcuRow: number): void;
   packRows(mcuRow: number, firstY: number, endY: number, packing: number): number;
   copyPlaneRows(componentIndex: number, rows: number): number;
-  placeStrip(
-    strip: number,
-    width: number,
-    rows: number,
-    pixelBytes: number,
-    origin: number,
-    stepX: number,
-    stepY: number,
-  ): void;
+  gatherStrip(origin: number, stepX: number, stepY: number, pixelBytes: number, strip: number, width: number, rows: number): void;
 }
 
 export type DecoderInstance = WasmInstance<DecoderExports>;

@@ -8,6 +8,8 @@ import type { JpegHeader } from './header.js';
 export const OUTPUT_FORMATS = ['RGB', 'RGBA', 'BGRA', 'YUV'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
+const TURNED_STRIP_ROWS = 32;
+
 /** What to do to the stored picture: mirror it, then swap its axes. */
 interface Turn {
   mirrorsX: boolean;
@@ -51,7 +53,7 @@ function allocate(length: number): Uint8Array<ArrayBuffer> {
   }
 }
 
-/** An upright picture goes straight to the caller's array. A turned one is put together in the module's memory. */
+/** An upright picture goes straight to the caller's array. Any other is first kept in the module's memory. */
 export class FrameWriter {
   /** How much of the module's memory is needed from `canvas` on. */
   readonly canvasBytes: number;
@@ -71,7 +73,7 @@ export class FrameWriter {
     this.turn = turnOf(orientation);
     this.shape = shapeOf(header, geometry, this.turn, format);
     this.planes = packedPlanes(this.shape);
-    this.canvasBytes = orientation === 1 ? 0 : packedSize(this.shape);
+    this.canvasBytes = orientation === 1 ? 0 : packedSize(this.shape) + TURNED_STRIP_ROWS * this.planes[0].stride;
   }
 
   /** Reconstructs one row of MCUs and writes the lines that it completes. */
@@ -95,7 +97,7 @@ export class FrameWriter {
 
   finish(): Frame {
     const bytes = this.output();
-    if (this.canvasBytes) bytes.set(this.instance.bytes.subarray(this.canvas, this.canvas + this.canvasBytes));
+    if (this.canvasBytes) for (const plane of this.planes) this.turnPlane(plane);
     const frame: Frame = { ...this.shape, data: this.shape.bitDepth > 8 ? new Uint16Array(bytes.buffer) : bytes };
     if (this.planes.length > 1) frame.colorSpace = { matrix: 'smpte170m', fullRange: true };
     return frame;
@@ -105,22 +107,33 @@ export class FrameWriter {
     return (this.bytes ??= allocate(packedSize(this.shape)));
   }
 
-  private writeStrip(
-    { offset, stride, width, height, bytesPerPixel }: Plane,
-    strip: number,
-    y: number,
-    rows: number,
-  ): void {
-    if (!this.canvasBytes) {
-      this.output().set(this.instance.bytes.subarray(strip, strip + rows * stride), offset + y * stride);
-      return;
-    }
+  /** Bytes from one row of a plane to the next, before it is turned. */
+  private storedStride({ stride, height, bytesPerPixel }: Plane): number {
+    return this.turn.swapsAxes ? height * bytesPerPixel : stride;
+  }
+
+  private writeStrip(plane: Plane, strip: number, y: number, rows: number): void {
+    const stride = this.storedStride(plane);
+    const [offset, stripEnd] = [plane.offset + y * stride, strip + rows * stride];
+    if (this.canvasBytes) this.instance.bytes.copyWithin(this.canvas + offset, strip, stripEnd);
+    else this.output().set(this.instance.bytes.subarray(strip, stripEnd), offset);
+  }
+
+  private turnPlane(plane: Plane): void {
+    const { offset, stride, width, height, bytesPerPixel } = plane;
     const { mirrorsX, mirrorsY, swapsAxes } = this.turn;
-    const [storedWidth, storedHeight] = swapsAxes ? [height, width] : [width, height];
-    const [unitX, unitY] = swapsAxes ? [stride, bytesPerPixel] : [bytesPerPixel, stride];
-    const corner = (mirrorsX ? (storedWidth - 1) * unitX : 0) + (mirrorsY ? storedHeight - 1 - y : y) * unitY;
-    const [stepX, stepY] = [mirrorsX ? -unitX : unitX, mirrorsY ? -unitY : unitY];
-    const origin = this.canvas + offset + corner;
-    this.instance.exports.placeStrip(strip, storedWidth, rows, bytesPerPixel, origin, stepX, stepY);
+    const storedStride = this.storedStride(plane);
+    const lastColumn = storedStride - bytesPerPixel;
+    const lastRow = stride * height - storedStride;
+    const corner = this.canvas + offset + (mirrorsX ? lastColumn : 0) + (mirrorsY ? lastRow : 0);
+    const [across, down] = [mirrorsX ? -bytesPerPixel : bytesPerPixel, mirrorsY ? -storedStride : storedStride];
+    const [stepX, stepY] = swapsAxes ? [down, across] : [across, down];
+
+    const strip = this.canvas + packedSize(this.shape);
+    for (let y = 0; y < height; y += TURNED_STRIP_ROWS) {
+      const rows = Math.min(TURNED_STRIP_ROWS, height - y);
+      this.instance.exports.gatherStrip(corner + y * stepY, stepX, stepY, bytesPerPixel, strip, width, rows);
+      this.output().set(this.instance.bytes.subarray(strip, strip + rows * stride), offset + y * stride);
+    }
   }
 }

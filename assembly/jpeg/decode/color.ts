@@ -2,7 +2,7 @@
 //
 // YCbCr is JFIF's (T.871): R = Y + 1.402 Cr, G = Y − 0.34414 Cb − 0.71414 Cr, B = Y + 1.772 Cb, each rounded once.
 // Whole multiples are taken out so that the factors fit 16 bits. At 8 bits the result equals libjpeg's.
-import { zipHigh16, zipHigh32, zipHigh8, zipLow16, zipLow32, zipLow8 } from '../../common/simd';
+import { even32, odd32, zipHigh16, zipHigh32, zipHigh64, zipLow16, zipLow32, zipLow64 } from '../../common/simd';
 import { loadSamples, storeSamples } from './samples';
 
 /** How pixels are packed. The values are shared with the bindings. */
@@ -19,19 +19,14 @@ const BLUE_FROM_CB: i16 = -7471;
 const GREEN_FROM_CB: i16 = -22554;
 const GREEN_FROM_CR: i16 = 18734;
 
-const DROP_ALPHA_8: usize = memory.data<u8>([0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0], 16);
-const DROP_ALPHA_16: usize = memory.data<u8>([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 13, 0, 0, 0, 0], 16);
-
-/** Stores one vector of four-channel pixels, and returns where the next goes. */
-@inline
-function storeVector<Sample>(target: usize, pixels: v128, hasAlpha: bool): usize {
-  if (hasAlpha) {
-    v128.store(target, pixels);
-    return target + 16;
-  }
-  v128.store(target, i8x16.swizzle(pixels, v128.load(sizeof<Sample>() == 1 ? DROP_ALPHA_8 : DROP_ALPHA_16)));
-  return target + 12;
-}
+// For each packing, where its bytes come from in a vector of 8-bit channels (RRRR GGGG BBBB AAAA), and in one of
+// 16-bit channels (RR GG BB AA).
+// prettier-ignore
+const BYTE_ORDERS: usize = memory.data<u8>([
+  0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11, 0, 0, 0, 0,       0, 1, 4, 5, 8, 9, 2, 3, 6, 7, 10, 11, 0, 0, 0, 0,
+  0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15,   0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15,
+  8, 4, 0, 12, 9, 5, 1, 13, 10, 6, 2, 14, 11, 7, 3, 15,   8, 9, 4, 5, 0, 1, 12, 13, 10, 11, 6, 7, 2, 3, 14, 15,
+], 16);
 
 
 @inline
@@ -39,28 +34,25 @@ function clampTo(samples: v128, maxSample: v128): v128 {
   return i16x8.min_s(i16x8.max_s(samples, i16x8.splat(0)), maxSample);
 }
 
-/** Stores eight pixels; 8-bit ones are clamped on the way. Returns where the next go. */
+/** Stores eight pixels, `step` bytes of each vector; 8-bit ones are clamped on the way. Returns where the next go. */
 @inline
-function storePixels<Sample>(target: usize, red: v128, green: v128, blue: v128, alpha: v128, packing: Packing): usize {
-  const first = packing == Packing.Bgra ? blue : red;
-  const third = packing == Packing.Bgra ? red : blue;
-  const hasAlpha = packing != Packing.Rgb;
+function storePixels<Sample>(target: usize, red: v128, green: v128, blue: v128, alpha: v128, order: v128, step: usize): usize {
   if (sizeof<Sample>() == 1) {
-    const evenChannels = i8x16.narrow_i16x8_u(first, third);
-    const oddChannels = i8x16.narrow_i16x8_u(green, alpha);
-    const front = zipLow8(evenChannels, oddChannels);
-    const back = zipHigh8(evenChannels, oddChannels);
-    target = storeVector<Sample>(target, zipLow16(front, back), hasAlpha);
-    return storeVector<Sample>(target, zipHigh16(front, back), hasAlpha);
+    const front = i8x16.narrow_i16x8_u(red, green);
+    const back = i8x16.narrow_i16x8_u(blue, alpha);
+    v128.store(target, i8x16.swizzle(even32(front, back), order));
+    v128.store(target + step, i8x16.swizzle(odd32(front, back), order));
+    return target + 2 * step;
   }
-  const lowFront = zipLow16(first, green);
-  const lowBack = zipLow16(third, alpha);
-  const highFront = zipHigh16(first, green);
-  const highBack = zipHigh16(third, alpha);
-  target = storeVector<Sample>(target, zipLow32(lowFront, lowBack), hasAlpha);
-  target = storeVector<Sample>(target, zipHigh32(lowFront, lowBack), hasAlpha);
-  target = storeVector<Sample>(target, zipLow32(highFront, highBack), hasAlpha);
-  return storeVector<Sample>(target, zipHigh32(highFront, highBack), hasAlpha);
+  const lowFront = zipLow32(red, green);
+  const lowBack = zipLow32(blue, alpha);
+  const highFront = zipHigh32(red, green);
+  const highBack = zipHigh32(blue, alpha);
+  v128.store(target, i8x16.swizzle(zipLow64(lowFront, lowBack), order));
+  v128.store(target + step, i8x16.swizzle(zipHigh64(lowFront, lowBack), order));
+  v128.store(target + 2 * step, i8x16.swizzle(zipLow64(highFront, highBack), order));
+  v128.store(target + 3 * step, i8x16.swizzle(zipHigh64(highFront, highBack), order));
+  return target + 4 * step;
 }
 
 /** Ink times black over the largest sample, rounded: (t + (t >> bits)) >> bits divides by 2^bits − 1. */
@@ -78,7 +70,7 @@ function darken<Sample>(ink: v128, black: v128): v128 {
   );
 }
 
-/** Inlined with constant flags, so that each use is a loop without branches. `black` is 0 for three components. */
+/** Inlined once with the usual flags as constants, which leaves a loop without branches. */
 @inline
 function convert<Sample>(
   first: usize,
@@ -91,6 +83,8 @@ function convert<Sample>(
   isYCbCr: bool,
   packing: Packing,
 ): void {
+  const order = v128.load(BYTE_ORDERS + 32 * packing + 16 * (sizeof<Sample>() - 1));
+  const step: usize = packing == Packing.Rgb ? 12 : 16;
   const maxSample = i16x8.splat(<i16>maxValue);
   const centre = i16x8.splat(sizeof<Sample>() == 1 ? 128 : 2048);
   const greenFactors = i32x4.splat(((<i32>GREEN_FROM_CR) << 16) | ((<i32>GREEN_FROM_CB) & 0xffff));
@@ -122,11 +116,11 @@ function convert<Sample>(
       green = darken<Sample>(v128.xor(green, inversion), key);
       blue = darken<Sample>(v128.xor(blue, inversion), key);
     }
-    target = storePixels<Sample>(target, red, green, blue, maxSample, packing);
+    target = storePixels<Sample>(target, red, green, blue, maxSample, order, step);
   }
 }
 
-/** Converts one row. `maxValue` is the largest sample, and the alpha. */
+/** Converts one row. `black` is 0 unless there are four components. `maxValue` is the largest sample, and the alpha. */
 export function convertRow<Sample>(
   first: usize,
   second: usize,
@@ -138,15 +132,8 @@ export function convertRow<Sample>(
   isYCbCr: bool,
   packing: Packing,
 ): void {
-  if (sizeof<Sample>() == 2 || !isYCbCr || black) {
-    convert<Sample>(first, second, third, black, target, width, maxValue, isYCbCr, packing);
-  } else if (packing == Packing.Rgb) {
-    convert<Sample>(first, second, third, 0, target, width, maxValue, true, Packing.Rgb);
-  } else if (packing == Packing.Rgba) {
-    convert<Sample>(first, second, third, 0, target, width, maxValue, true, Packing.Rgba);
-  } else {
-    convert<Sample>(first, second, third, 0, target, width, maxValue, true, Packing.Bgra);
-  }
+  if (isYCbCr && !black) convert<Sample>(first, second, third, 0, target, width, maxValue, true, packing);
+  else convert<Sample>(first, second, third, black, target, width, maxValue, isYCbCr, packing);
 }
 
 /** Turns 12-bit samples into sensor counts in place: min(offset + round(sample × scale / 65536), maxCount). */

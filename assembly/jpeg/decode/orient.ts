@@ -1,46 +1,32 @@
 // Mirroring and turning, for EXIF orientation.
 
-/** Copies `count` pixels, each as a `Head` and then a `Tail` if it has three channels. */
+/** Columns copied before moving down. When turning, each is a cache line of the source that the next rows use again. */
+const TILE_WIDTH: u32 = 32;
+
+/** Copies pixels of a `Head`, and of a `Tail` after it if they have three channels. */
 @inline
-function copyPixels<Head, Tail>(
-  source: usize,
-  sourceStep: isize,
-  target: usize,
-  targetStep: isize,
-  count: u32,
-  hasTail: bool,
-): void {
+function gather<Head, Tail>(source: usize, step: isize, target: usize, count: u32, hasTail: bool): void {
   do {
     store<Head>(target, load<Head>(source));
     if (hasTail) store<Tail>(target, load<Tail>(source, sizeof<Head>()), sizeof<Head>());
-    source += sourceStep;
-    target += targetStep;
+    source += step;
+    target += sizeof<Head>() + (hasTail ? sizeof<Tail>() : 0);
   } while (--count);
 }
 
-/** Puts pixel (x, y) of a gapless strip at `origin + x × stepX + y × stepY`, walking along the target's rows. */
-export function placeStrip(
-  strip: usize,
-  width: u32,
-  rows: u32,
-  pixelBytes: i32,
-  origin: usize,
-  stepX: isize,
-  stepY: isize,
-): void {
-  const isTurned = abs(stepX) > abs(stepY);
-  const stride = <isize>width * pixelBytes;
-  const count = isTurned ? rows : width;
-  const sourceStep = isTurned ? stride : pixelBytes;
-  const targetStep = isTurned ? stepY : stepX;
-  for (let lines = isTurned ? width : rows; lines; lines--) {
-    if (pixelBytes == 3) copyPixels<u16, u8>(strip, sourceStep, origin, targetStep, count, true);
-    else if (pixelBytes == 4) copyPixels<u32, u8>(strip, sourceStep, origin, targetStep, count, false);
-    else if (pixelBytes == 1) copyPixels<u8, u8>(strip, sourceStep, origin, targetStep, count, false);
-    else if (pixelBytes == 2) copyPixels<u16, u8>(strip, sourceStep, origin, targetStep, count, false);
-    else if (pixelBytes == 6) copyPixels<u32, u16>(strip, sourceStep, origin, targetStep, count, true);
-    else copyPixels<u64, u8>(strip, sourceStep, origin, targetStep, count, false);
-    strip += isTurned ? <isize>pixelBytes : stride;
-    origin += isTurned ? stepX : stepY;
+/** Fills a gapless strip whose pixel (x, y) comes from `origin + x × stepX + y × stepY`. */
+export function gatherStrip(origin: usize, stepX: i32, stepY: i32, pixelBytes: u32, strip: usize, width: u32, rows: u32): void {
+  for (let x: u32 = 0; x < width; x += TILE_WIDTH) {
+    const count = min(TILE_WIDTH, width - x);
+    let source = origin + <isize>stepX * x;
+    let target = strip + x * pixelBytes;
+    for (let y: u32 = 0; y < rows; y++, source += stepY, target += width * pixelBytes) {
+      if (pixelBytes == 3) gather<u16, u8>(source, stepX, target, count, true);
+      else if (pixelBytes == 4) gather<u32, u8>(source, stepX, target, count, false);
+      else if (pixelBytes == 1) gather<u8, u8>(source, stepX, target, count, false);
+      else if (pixelBytes == 2) gather<u16, u8>(source, stepX, target, count, false);
+      else if (pixelBytes == 6) gather<u32, u16>(source, stepX, target, count, true);
+      else gather<u64, u8>(source, stepX, target, count, false);
+    }
   }
 }

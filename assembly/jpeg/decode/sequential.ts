@@ -2,7 +2,7 @@
 import { idctOffset } from '../../common/idct';
 import { ZIGZAG } from '../../common/zigzag';
 import { BAD_POSITION, windowAt } from './bits';
-import { END_OF_BLOCK, findCode, NO_SUCH_CODE, valueOf } from './huffman';
+import { advanceOf, END_OF_BLOCK, findCode, lengthOf, NO_SUCH_CODE, valueOf } from './huffman';
 import { Component } from './state';
 
 /** For each place in the zigzag sequence, its offset in a block. Every place past the end gives the DC's offset. */
@@ -13,22 +13,21 @@ for (let k: u32 = 0; k < 64; k++) store<u8>(SCAN_OFFSETS + k, idctOffset(load<u8
 export function decodeBlock(block: usize, component: Component, position: u32): u32 {
   let window = windowAt(position);
   const dcCode = findCode(component.dcTable, window);
-  if (dcCode.advance == NO_SUCH_CODE) return BAD_POSITION;
+  if (advanceOf(dcCode) == NO_SUCH_CODE) return BAD_POSITION;
   component.predictor += valueOf(dcCode, window);
-  position -= dcCode.length;
+  position -= lengthOf(dcCode);
 
   // The next code is looked up in what is left of the last window, so the reload is off the critical path.
-  let rest = window << dcCode.length;
+  let rest = window << dcCode;
   const table = component.acTable;
   let k: u32 = 0;
   do {
-    window = windowAt(position);
     const code = findCode(table, rest);
-    const length = <u32>code.length;
+    window = windowAt(position);
     const value = valueOf(code, window);
-    rest = window << length;
-    position -= length;
-    k += code.advance;
+    rest = window << code;
+    position -= lengthOf(code);
+    k += advanceOf(code);
     // An end of block needs no branch of its own: it lands on the DC, which is written afterwards.
     store<i16>(block + load<u8>(k, SCAN_OFFSETS), value);
   } while (k < 63);

@@ -3,6 +3,9 @@
 import { zipHigh16, zipLow16 } from '../../common/simd';
 import { loadSamples, storeSamples } from './samples';
 
+/** In memory, because the engine would rebuild a constant on every turn of a loop. */
+const ROUNDINGS: usize = memory.data<u16>([1, 7]);
+
 
 @inline
 function threeToOne(near: v128, far: v128): v128 {
@@ -22,7 +25,7 @@ function storeInterleaved<Sample>(target: usize, x: usize, even: v128, odd: v128
 
 /** Doubles `count` samples. The row has a copy of its edge sample on each side. */
 export function doubleAcross<Sample>(row: usize, target: usize, count: usize): void {
-  const one = i16x8.splat(1);
+  const one = v128.load16_splat(ROUNDINGS);
   const left = row - sizeof<Sample>();
   for (let x: usize = 0; x < count; x += 8) {
     const middle = loadSamples<Sample>(left, x + 1);
@@ -44,17 +47,18 @@ export function doubleDown<Sample>(near: usize, far: usize, target: usize, count
 
 /** Both of the above at once, rounding only at the end. */
 export function doubleBothWays<Sample>(near: usize, far: usize, target: usize, count: usize): void {
-  const one = i16x8.splat(1);
-  const seven = i16x8.splat(7);
-  near -= sizeof<Sample>();
-  far -= sizeof<Sample>();
+  const one = v128.load16_splat(ROUNDINGS);
+  const seven = v128.load16_splat(ROUNDINGS, 2);
+  let previous = threeToOne(loadSamples<Sample>(near, -8), loadSamples<Sample>(far, -8));
+  let middle = threeToOne(loadSamples<Sample>(near, 0), loadSamples<Sample>(far, 0));
   for (let x: usize = 0; x < count; x += 8) {
-    const left = threeToOne(loadSamples<Sample>(near, x), loadSamples<Sample>(far, x));
-    const middle = threeToOne(loadSamples<Sample>(near, x + 1), loadSamples<Sample>(far, x + 1));
-    const right = threeToOne(loadSamples<Sample>(near, x + 2), loadSamples<Sample>(far, x + 2));
+    const next = threeToOne(loadSamples<Sample>(near, x + 8), loadSamples<Sample>(far, x + 8));
     const shared = threeToOne(middle, seven);
-    const even = i16x8.add(i16x8.add(shared, one), left);
-    storeInterleaved<Sample>(target, x, i16x8.shr_u(even, 4), i16x8.shr_u(i16x8.add(shared, right), 4));
+    const even = i16x8.add(i16x8.add(shared, one), v128.shuffle<u16>(previous, middle, 7, 8, 9, 10, 11, 12, 13, 14));
+    const odd = i16x8.add(shared, v128.shuffle<u16>(middle, next, 1, 2, 3, 4, 5, 6, 7, 8));
+    storeInterleaved<Sample>(target, x, i16x8.shr_u(even, 4), i16x8.shr_u(odd, 4));
+    previous = middle;
+    middle = next;
   }
 }
 
