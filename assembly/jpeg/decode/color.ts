@@ -36,7 +36,15 @@ function clampTo(samples: v128, maxSample: v128): v128 {
 
 /** Stores eight pixels, `step` bytes of each vector; 8-bit ones are clamped on the way. Returns where the next go. */
 @inline
-function storePixels<Sample>(target: usize, red: v128, green: v128, blue: v128, alpha: v128, order: v128, step: usize): usize {
+function storePixels<Sample>(
+  target: usize,
+  red: v128,
+  green: v128,
+  blue: v128,
+  alpha: v128,
+  order: v128,
+  step: usize,
+): usize {
   if (sizeof<Sample>() == 1) {
     const front = i8x16.narrow_i16x8_u(red, green);
     const back = i8x16.narrow_i16x8_u(blue, alpha);

@@ -18,10 +18,12 @@ export const NO_SUCH_CODE: u32 = 192;
  */
 type Code = u32;
 
+
 @inline
 export function lengthOf(code: Code): u32 {
   return code & 0xff;
 }
+
 
 @inline
 export function advanceOf(code: Code): u32 {

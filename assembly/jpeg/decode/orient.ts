@@ -15,7 +15,15 @@ function gather<Head, Tail>(source: usize, step: isize, target: usize, count: u3
 }
 
 /** Fills a gapless strip whose pixel (x, y) comes from `origin + x × stepX + y × stepY`. */
-export function gatherStrip(origin: usize, stepX: i32, stepY: i32, pixelBytes: u32, strip: usize, width: u32, rows: u32): void {
+export function gatherStrip(
+  origin: usize,
+  stepX: i32,
+  stepY: i32,
+  pixelBytes: u32,
+  strip: usize,
+  width: u32,
+  rows: u32,
+): void {
   for (let x: u32 = 0; x < width; x += TILE_WIDTH) {
     const count = min(TILE_WIDTH, width - x);
     let source = origin + <isize>stepX * x;

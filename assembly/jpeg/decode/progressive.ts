@@ -55,7 +55,7 @@ function applyCorrections(block: usize, places: u64, corrections: u64, step: i32
     const address = block + load<u8>(<usize>ctz(places), SCAN_OFFSETS);
     const coefficient = <i32>load<i16>(address);
     const sign = coefficient >> 31;
-    const correction = step & <i32>(<i64>corrections >> 63);
+    const correction = step & (<i32>((<i64>corrections) >> 63));
     store<i16>(address, coefficient + ((correction ^ sign) - sign));
   }
 }

@@ -5,7 +5,17 @@ import { buildTable } from './huffman';
 import { divideUp } from './picture';
 import { decodeFirstAc, decodeFirstDc, refineAc, refineDc } from './progressive';
 import { decodeBlock } from './sequential';
-import { componentAt, MAX_COMPONENTS, Scan, slotAt, tableAt, tableInput, theDecoder, theScan } from './state';
+import {
+  blockScratch,
+  componentAt,
+  MAX_COMPONENTS,
+  Scan,
+  slotAt,
+  tableAt,
+  tableInput,
+  theDecoder,
+  theScan,
+} from './state';
 
 /** What was wrong with a scan's data, as flags. The values are shared with the bindings. */
 const enum Finding {
@@ -80,15 +90,36 @@ function loseInterval(scan: Scan): void {
   scan.findings |= scan.marker >= theDecoder().fileEnd ? Finding.EndOfFile : Finding.Damage;
 }
 
+/** Whether the bits from `position` to the end of their byte are ones, as after a last block (T.81, F.1.2.3). */
+function isFilledWithOnes(scan: Scan, position: u32): bool {
+  return <u32>clz(~windowAt(position)) >= ((position - scan.end) & 7);
+}
+
+/** How many more MCUs the unread bytes hold; 0 unless they are exactly that, down to the fill bits. */
+function countSurplusMcus(scan: Scan): u32 {
+  let position = scan.position;
+  let mcus: u32 = 0;
+  for (; position - scan.end >= 8; mcus++) {
+    for (let index: u32 = 0; index < scan.slotCount; index++) {
+      position = decodeBlock(blockScratch(), slotAt(index).component, position);
+      if (position < scan.end) return 0;
+    }
+  }
+  return isFilledWithOnes(scan, position) ? mcus : 0;
+}
+
 /**
- * Bytes left over after an interval's last block are a camera's padding, or a sign that the decoder lost step. They
- * count as padding if the last byte in use is properly filled with ones (T.81, F.1.2.3), or if zeros follow.
+ * Cameras leave zeros or stale bytes after an interval's last block. But bytes are also left over when damage has made
+ * the decoder count MCUs that were never there, and the rest of the picture has slipped sideways. Then either the last
+ * block read lacks its fill bits, or the bytes are the true last MCUs. Whole rows too many have moved nothing.
  */
 function checkIntervalEnd(scan: Scan): void {
   if (scan.isLost || scan.position - scan.end < 8) return;
-  const window = windowAt(scan.position);
-  const isPadding = <u32>clz(~window) >= ((scan.position - scan.end) & 7) || !(window >> 8);
-  scan.findings |= isPadding ? Finding.SpareBytes : Finding.Damage;
+  const isZeros = !(windowAt(scan.position) >> 8);
+  const hasSlipped =
+    !isZeros &&
+    (!isFilledWithOnes(scan, scan.position) || (!scan.isProgressive && countSurplusMcus(scan) % scan.mcusAcross != 0));
+  scan.findings |= hasSlipped ? Finding.Damage : Finding.SpareBytes;
 }
 
 /** Moves to the next restart interval. Markers count modulo 8, which shows when intervals have gone missing. */

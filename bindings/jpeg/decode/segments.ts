@@ -1,6 +1,6 @@
 // Walking a JPEG file's marker segments (T.81, B.1).
-import { CodecError } from '../core/errors.js';
-import { Marker } from './markers.js';
+import { CodecError } from '../../core/errors.js';
+import { Marker } from '../markers.js';
 
 export interface Segment {
   marker: number;

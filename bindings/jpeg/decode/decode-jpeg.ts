@@ -1,7 +1,7 @@
-import { checkOption } from '../core/checks.js';
-import { CodecError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { withDecoder } from './decoder-module.js';
+import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { withDecoder } from './module.js';
 import { OUTPUT_FORMATS } from './frame-writer.js';
 import { type JpegHeader, readJpegHeader, toBytes } from './header.js';
 import { PictureDecoder } from './picture-decoder.js';

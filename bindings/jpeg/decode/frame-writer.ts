@@ -1,7 +1,7 @@
 // The decoded frame: choosing its shape, and filling it strip by strip.
-import { type Frame, type FrameShape, isRgb, packedPlanes, packedSize, type Plane } from '../core/frame.js';
-import { CodecError } from '../core/errors.js';
-import { type DecoderInstance, PACKINGS } from './decoder-module.js';
+import { type Frame, type FrameShape, isRgb, packedPlanes, packedSize, type Plane } from '../../core/frame.js';
+import { CodecError } from '../../core/errors.js';
+import { type DecoderInstance, PACKINGS } from './module.js';
 import type { Geometry } from './geometry.js';
 import type { JpegHeader } from './header.js';
 

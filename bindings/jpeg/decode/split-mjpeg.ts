@@ -1,9 +1,9 @@
 // Cutting a Motion JPEG byte stream into files. Segments are skipped by their lengths, so a thumbnail inside one is
 // never taken for a frame.
-import { checkOption } from '../core/checks.js';
-import { CodecError } from '../core/errors.js';
+import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
 import { toBytes } from './header.js';
-import { Marker } from './markers.js';
+import { Marker } from '../markers.js';
 import { findMarker, hasLength, MAX_FILE_BYTES, readUint16 } from './segments.js';
 
 export interface MjpegSplitOptions {
@@ -12,8 +12,24 @@ export interface MjpegSplitOptions {
 }
 
 const DEFAULT_MAX_FRAME_BYTES = 64 * 2 ** 20;
+/** No table is this long: as a length, it is the next frame's start. */
+const SOI_BYTES = 0xff00 | Marker.SOI;
 /** Chunks are taken in pieces of this size, so that one huge chunk is not copied whole. */
 const PIECE_BYTES = 1 << 16;
+
+/**
+ * Where to go on after a table or header. If a frame starts inside it, its own frame was cut off there, and skipping
+ * it whole would lose the next frame too.
+ */
+function resumeAfter(bytes: Uint8Array, start: number, end: number): number {
+  const markerFollows = bytes[end] === 0xff && bytes[end + 1] >= Marker.SOF0;
+  for (let at = start + 2; at < end; at++) {
+    if (bytes[at] !== 0xff || bytes[at + 1] !== Marker.SOI || bytes[at + 2] !== 0xff) continue;
+    // Quantiser steps can look like a frame's start, but not like the zero that opens a short segment's length.
+    if (!markerFollows || bytes[at + 4] === 0) return at;
+  }
+  return end;
+}
 
 class Splitter {
   private buffer = new Uint8Array(2 * PIECE_BYTES);
@@ -44,7 +60,11 @@ class Splitter {
         this.inFrame = true;
       } else if (this.inFrame && marker >= Marker.SOF0 && hasLength(marker)) {
         if (at + 4 > this.end) break;
-        this.cursor += 2 + readUint16(bytes, at + 2);
+        const isMetadata = marker >= Marker.APP0;
+        const length = readUint16(bytes, at + 2);
+        const segmentEnd = at + 2 + (length === SOI_BYTES && !isMetadata ? 0 : length);
+        if (!isMetadata && segmentEnd + 2 > this.end) break;
+        this.cursor = isMetadata ? segmentEnd : resumeAfter(bytes, at, segmentEnd);
       } else {
         this.cursor += 2;
         if (this.inFrame && marker === Marker.EOI) yield this.takeFrame(this.cursor);

@@ -1,9 +1,9 @@
 // What a JPEG file says about itself before its first scan.
-import { checkOption } from '../core/checks.js';
-import { CodecError } from '../core/errors.js';
-import { COUNTS_MARKER, type CountsMapping, parseCountsSegment } from './counts-segment.js';
+import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
+import { COUNTS_MARKER, type CountsMapping, parseCountsSegment } from '../counts-segment.js';
 import { readExifOrientation } from './exif.js';
-import { Marker } from './markers.js';
+import { Marker } from '../markers.js';
 import { cutOff, damaged, isRestart, readSegment, readUint16, type Segment, startsWith } from './segments.js';
 
 export interface JpegComponent {

@@ -1,6 +1,6 @@
-import { Marker } from './markers.js';
+import { Marker } from '../markers.js';
 import { damaged, readUint16, type Segment } from './segments.js';
-import { CHROMINANCE_AC, CHROMINANCE_DC, type HuffmanTable, LUMINANCE_AC, LUMINANCE_DC } from './standard-tables.js';
+import { CHROMINANCE_AC, CHROMINANCE_DC, type HuffmanTable, LUMINANCE_AC, LUMINANCE_DC } from '../standard-tables.js';
 
 const MAX_TABLE_ID = 3;
 const MAX_CODE_BITS = 16;

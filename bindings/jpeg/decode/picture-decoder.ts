@@ -1,13 +1,13 @@
 // Takes one file through the module, scan by scan.
-import { CodecError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
+import { CodecError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
 import { CodingTables } from './coding-tables.js';
-import { SCALE_ONE } from './counts-segment.js';
-import { type DecoderInstance, Finding, MODELS } from './decoder-module.js';
+import { SCALE_ONE } from '../counts-segment.js';
+import { type DecoderInstance, Finding, MODELS } from './module.js';
 import { FrameWriter, type OutputFormat } from './frame-writer.js';
 import { type Geometry, geometryOf } from './geometry.js';
 import { isFrameMarker, type JpegHeader } from './header.js';
-import { Marker } from './markers.js';
+import { Marker } from '../markers.js';
 import { Coverage, readScanHeader, type ScanHeader } from './scan-header.js';
 import { cutOff, damaged, readSegment } from './segments.js';
 

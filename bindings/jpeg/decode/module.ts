@@ -1,5 +1,6 @@
 import base64 from '#wasm/jpeg-decode';
-import { EmbeddedModule, type WasmInstance } from '../core/wasm.js';
+import { CodecError } from '../../core/errors.js';
+import { EmbeddedModule, type WasmInstance } from '../../core/wasm.js';
 
 /** The exports of assembly/jpeg/decode, where each is described. */
 interface DecoderExports {
@@ -20,7 +21,15 @@ interface DecoderExports {
   reconstructRow(mcuRow: number): void;
   packRows(mcuRow: number, firstY: number, endY: number, packing: number): number;
   copyPlaneRows(componentIndex: number, rows: number): number;
-  gatherStrip(origin: number, stepX: number, stepY: number, pixelBytes: number, strip: number, width: number, rows: number): void;
+  gatherStrip(
+    origin: number,
+    stepX: number,
+    stepY: number,
+    pixelBytes: number,
+    strip: number,
+    width: number,
+    rows: number,
+  ): void;
 }
 
 export type DecoderInstance = WasmInstance<DecoderExports>;
@@ -31,7 +40,7 @@ export const PACKINGS: readonly string[] = ['RGB', 'RGBA', 'BGRA'];
 export const Finding = { spareBytes: 1, damage: 2, endOfFile: 4 } as const;
 
 /** WebAssembly memory cannot shrink, so an instance that has grown past this is dropped after its job. */
-const MAX_KEPT_BYTES = 32 * 2 ** 20;
+const MAX_KEPT_BYTES = 64 * 2 ** 20;
 
 const embedded = /* @__PURE__ */ new EmbeddedModule<DecoderExports>(base64);
 
@@ -47,7 +56,14 @@ export async function withDecoder<Result>(
   let instance: DecoderInstance | undefined;
   try {
     instance = await entry.instance;
+    if (!('decodeScanRow' in instance.exports)) {
+      throw new CodecError('invalid-option', "module is not the JPEG decoder's WebAssembly module");
+    }
     return job(instance);
+  } catch (cause) {
+    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+    instance = undefined;
+    throw new CodecError('internal', `the JPEG decoder stopped: ${cause.message}`, { cause });
   } finally {
     if (kept === entry && (!instance || instance.bytes.length > MAX_KEPT_BYTES)) kept = undefined;
   }
