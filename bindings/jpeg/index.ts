@@ -4,3 +4,4 @@ export { type JpegComponent, type JpegHeader, readJpegHeader } from './decode/he
 export { type MjpegSplitOptions, splitMjpeg } from './decode/split-mjpeg.js';
 export { encodeJpeg } from './encode/encode-jpeg.js';
 export type { CountsRange, JpegCodingOptions, JpegEncodeOptions, JpegSubsampling } from './encode/options.js';
+export { type JpegRows, JpegStripEncoder, type JpegStripOptions } from './encode/strip-encoder.js';

@@ -1,7 +1,7 @@
 // One encoder's state and the layout of its memory. A strip is a row of MCUs: 8 lines, or 16 for 4:2:0.
 //
 //   look-ups | Encoder | Component × 3 | Scan × 2 | quantiser × 2 | code book × 2 | exchange | scratch
-//   | bit stack | input strip | planes at the input's sampling
+//   | bit stack | targets | input strip | probe | planes at the input's sampling
 //   | samples | coefficients | levels | masks | shields      of one strip, or of all
 //   | output, which the host grows
 import { alignUp } from '../../common/arena';
@@ -16,12 +16,15 @@ export const BLOCK_BYTES = 128;
 /** Tables and counts pass to and from the host through this many bytes. */
 const EXCHANGE_BYTES = 4096;
 const SCRATCH_BYTES = 4096;
+const MAX_TARGETS = 1024;
+export const TARGET_BYTES = 24;
 /** Row kernels run past the end of a row by less than this. */
 const ROW_MARGIN = 64;
 
-/** What is kept for the whole picture rather than for one strip. Each includes those before it. */
+/** What outlives its stage: the coefficients of the current strip, or more and more of the whole picture. */
 export const enum Keep {
   Nothing,
+  Strip,
   Levels,
   Coefficients,
   Samples,
@@ -93,7 +96,10 @@ export class Encoder {
   matrix: usize;
   exchange: usize;
   scratch: usize;
+  targets: usize;
   input: usize;
+  /** Room for a second strip of input, where the host looks at rows before it takes them. */
+  probe: usize;
   /** Blocks are in the order of the scan. Levels overwrite coefficients unless both are kept. */
   coefficients: usize;
   levels: usize;
@@ -188,12 +194,15 @@ export function configure(
 
   const stackBytes = encoder.blocksPerStrip * MAX_BLOCK_BYTES + STACK_MARGIN;
   encoder.scan.top = encoder.take(stackBytes + STACK_MARGIN) + stackBytes;
+  encoder.targets = encoder.take(MAX_TARGETS * TARGET_BYTES);
   encoder.input = encoder.take(inputBytes + ROW_MARGIN);
+  encoder.probe = encoder.take(inputBytes);
   layOutPlanes(encoder, keep >= Keep.Samples ? encoder.stripCount : 1);
 
   const blocks = encoder.blocksPerStrip * (keep >= Keep.Levels ? encoder.stripCount : 1);
   encoder.coefficients = encoder.take(blocks * BLOCK_BYTES);
-  encoder.levels = keep >= Keep.Coefficients ? encoder.take(blocks * BLOCK_BYTES) : encoder.coefficients;
+  const keepsCoefficients = keep == Keep.Strip || keep >= Keep.Coefficients;
+  encoder.levels = keepsCoefficients ? encoder.take(blocks * BLOCK_BYTES) : encoder.coefficients;
   encoder.masks = encoder.take(blocks * 8);
   encoder.shields = encoder.take(encoder.mcusPerStrip * (keep >= Keep.Levels ? encoder.stripCount : 1));
   return encoder.take(0);

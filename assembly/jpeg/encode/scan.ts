@@ -6,6 +6,12 @@ import { CODE_BOOK_BYTES } from './huffman';
 
 const RST0 = 0xd0;
 
+
+@inline
+function predictorOf(scan: Scan, component: i32): usize {
+  return changetype<usize>(scan) + offsetof<Scan>('lumaDc') + component * 4;
+}
+
 function resetPrediction(scan: Scan): void {
   scan.lumaDc = scan.cbDc = scan.crDc = 0;
   scan.mcus = 0;
@@ -27,6 +33,27 @@ export function restoreScan(): void {
   memory.copy(changetype<usize>(theEncoder().scan), changetype<usize>(theEncoder().savedScan), offsetof<Scan>());
 }
 
+/**
+ * Makes the quantised strip that comes next cheaper than any thinning can: it loses its AC, and each DC level repeats
+ * the one before unless they differ by more than `tolerance`. Follows `saveScan`.
+ */
+export function flattenStrip(strip: i32, tolerance: i32): void {
+  const encoder = theEncoder();
+  const scan = encoder.scan;
+  let block = <usize>(strip * encoder.keptBlocks);
+  for (let mcu = 0; mcu < encoder.mcusPerStrip; mcu++) {
+    for (let index = 1 - encoder.lumaBlocksPerMcu; index < encoder.componentCount; index++, block++) {
+      const predictor = predictorOf(scan, max(index, 0));
+      const dc = encoder.levels + block * BLOCK_BYTES;
+      if (abs(<i32>load<i16>(dc) - load<i32>(predictor)) > tolerance) store<i32>(predictor, load<i16>(dc));
+      store<i16>(dc, load<i32>(predictor));
+      store<u64>(encoder.masks + block * 8, 0);
+    }
+    if (++scan.mcus == encoder.restartInterval) resetPrediction(scan);
+  }
+  restoreScan();
+}
+
 /** Writes or counts `count` MCUs from block `first` on. */
 @inline
 function codeMcus(encoder: Encoder, first: usize, count: i32, write: bool): void {
@@ -38,7 +65,7 @@ function codeMcus(encoder: Encoder, first: usize, count: i32, write: bool): void
   let index = 0;
   for (const end = masks + count * blocksPerMcu * 8; masks < end; masks += 8, levels += BLOCK_BYTES) {
     const component = max(index - lumaBlocks + 1, 0);
-    const predictor = changetype<usize>(scan) + offsetof<Scan>('lumaDc') + component * 4;
+    const predictor = predictorOf(scan, component);
     const dc = <i32>load<i16>(levels);
     const difference = dc - load<i32>(predictor);
     store<i32>(predictor, dc);

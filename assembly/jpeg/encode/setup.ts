@@ -12,6 +12,10 @@ export function inputAddress(): usize {
   return theEncoder().input;
 }
 
+export function probeAddress(): usize {
+  return theEncoder().probe;
+}
+
 export function shieldsAddress(): usize {
   return theEncoder().shields;
 }

@@ -2,66 +2,102 @@
 import { CodecError } from '../../core/errors.js';
 import type { Coder } from './coder.js';
 import { measurePass, writePass } from './passes.js';
-import type { Coarseness } from './quantisation.js';
+import type { Coarseness, Quantisation } from './quantisation.js';
 import { SizeSearch } from './search.js';
 
 /** Shares of the budget: what the search aims at, and the least that ends it. */
-const AIM = 0.994;
+const AIM = 0.993;
 const ENOUGH = 0.98;
 /** A first search looks at about this many blocks, in strips spread over the picture. */
 const SAMPLED_BLOCKS = 640;
 const LEAST_SAMPLED_STRIPS = 8;
 const SAMPLED_TRIES = 8;
 const SAMPLED_TOLERANCE = 0.04;
-/** After this many full passes, any file that fits will do. */
-const PATIENCE = 16;
+/** Full passes in one search. */
+const TRIES = 12;
+/** How far the price alone may move, as a factor, and how much the size answers to it. */
+const PRICE_REACH = 32;
+const PRICE_ELASTICITY = 0.25;
 
 export function tooSmallError(maxBytes: number, least: number): CodecError {
-  const message = `the size allowed is ${maxBytes} bytes; with these options this picture needs at least ${least}`;
+  const message = `the size allowed is ${maxBytes} bytes; with these options this picture needs ${least}`;
   return new CodecError('invalid-option', message);
 }
 
-function searchSample(coder: Coder, scale: Coarseness, goal: number, quantise: (strip: number) => void): SizeSearch {
-  const search = new SizeSearch(coder.stretch / 2, scale.least, scale.greatest);
-  const strips = Math.max(LEAST_SAMPLED_STRIPS, SAMPLED_BLOCKS / coder.blocksPerStrip);
-  const spacing = Math.floor(coder.stripCount / strips);
-  for (let tries = 0; spacing > 1 && tries < SAMPLED_TRIES; tries++) {
-    coder.setQuantisation(scale.at(search.setting));
-    const size = measurePass(coder, quantise, spacing);
-    if (!search.advance(size, goal) || Math.abs(size / goal - 1) < SAMPLED_TOLERANCE) break;
-  }
-  return new SizeSearch(search.setting, scale.least, scale.greatest, Math.max(0.3, search.elasticity));
-}
+export class Budget {
+  private best: Uint8Array<ArrayBuffer> | undefined;
+  /** The estimate is exact but for stuffing and padding, which the files written so far reveal. */
+  private correction = 1;
 
-/** Returns the file, or throws if even the coarsest is too large. `quantise` gives a strip its levels. */
-export function encodeWithin(
-  coder: Coder,
-  scale: Coarseness,
-  maxBytes: number,
-  quantise: (strip: number) => void,
-): Uint8Array<ArrayBuffer> {
-  const goal = maxBytes * AIM;
-  const search = searchSample(coder, scale, goal, quantise);
-  let best: Uint8Array<ArrayBuffer> | undefined;
-  // The estimate is exact but for stuffing and padding, which the files written so far reveal.
-  let correction = 1;
+  /** `quantise` gives a strip its levels. `onBest` is called when the latest pass has made the best file so far. */
+  constructor(
+    private readonly coder: Coder,
+    private readonly maxBytes: number,
+    private readonly quantise: (strip: number) => void,
+    private readonly onBest: () => void,
+  ) {}
 
-  for (let tries = 0; ; tries++) {
-    const { setting } = search;
-    coder.setQuantisation(scale.at(setting));
-    const estimate = measurePass(coder, quantise);
-    let size = estimate * correction;
-    const promising = size <= maxBytes && (size >= maxBytes * ENOUGH || tries > 1);
-    if (promising || setting === scale.least || setting === scale.greatest) {
-      const file = writePass(coder);
-      size = file.length;
-      correction = size / estimate;
-      if (size <= maxBytes && size > (best?.length ?? 0)) best = file;
-      if (!best && setting === scale.greatest) throw tooSmallError(maxBytes, size);
+  /** Returns the file, or throws if even the coarsest is too large. */
+  encode(scale: Coarseness): Uint8Array<ArrayBuffer> {
+    const search = this.searchSample(scale);
+    this.searchFully(search, (coarseness) => scale.at(coarseness));
+
+    // In plain or small pictures one step can move the size by several per cent. The price then fills the gap.
+    if (search.tooFine > 0 && search.coarseEnough < Infinity) {
+      this.searchPrice(scale.at(search.tooFine), 1, PRICE_REACH);
+      this.searchPrice(scale.at(search.coarseEnough), 1 / PRICE_REACH, 1);
     }
-    if (best && (best.length >= maxBytes * ENOUGH || tries >= PATIENCE)) return best;
-    if (search.advance(size, goal) && tries < PATIENCE) continue;
-    if (best) return best;
-    search.setting = Math.min(scale.greatest, setting * (tries < PATIENCE ? 1.02 : 1.5));
+    if (this.best) return this.best;
+    const least = this.attempt(scale.at(scale.greatest), true);
+    if (this.best) return this.best;
+    throw tooSmallError(this.maxBytes, least);
+  }
+
+  private get filled(): boolean {
+    return this.best !== undefined && this.best.length >= this.maxBytes * ENOUGH;
+  }
+
+  private searchSample(scale: Coarseness): SizeSearch {
+    const { coder } = this;
+    const goal = this.maxBytes * AIM;
+    const search = new SizeSearch(coder.stretch / 2, scale.least, scale.greatest);
+    const strips = Math.max(LEAST_SAMPLED_STRIPS, SAMPLED_BLOCKS / coder.blocksPerStrip);
+    const spacing = Math.floor(coder.stripCount / strips);
+    for (let tries = 0; spacing > 1 && tries < SAMPLED_TRIES; tries++) {
+      coder.setQuantisation(scale.at(search.setting));
+      const size = measurePass(coder, this.quantise, spacing);
+      if (!search.advance(size, goal) || Math.abs(size / goal - 1) < SAMPLED_TOLERANCE) break;
+    }
+    return new SizeSearch(search.setting, scale.least, scale.greatest, Math.max(0.3, search.elasticity));
+  }
+
+  private searchFully(search: SizeSearch, quantisationAt: (setting: number) => Quantisation): void {
+    for (let tries = 0; tries < TRIES && !this.filled; tries++) {
+      const size = this.attempt(quantisationAt(search.setting), tries > 1 || search.isAtLeast);
+      if (!search.advance(size, this.maxBytes * AIM)) return;
+    }
+  }
+
+  private searchPrice({ steps, price }: Quantisation, least: number, greatest: number): void {
+    const search = new SizeSearch(1, least, greatest, PRICE_ELASTICITY);
+    this.searchFully(search, (factor) => ({ steps, price: price * factor }));
+  }
+
+  /** Returns the size. The file is written if it promises to end the search or, when `eager`, to be the best yet. */
+  private attempt(quantisation: Quantisation, eager: boolean): number {
+    const { coder, maxBytes } = this;
+    coder.setQuantisation(quantisation);
+    const estimate = measurePass(coder, this.quantise);
+    const size = estimate * this.correction;
+    const worthWriting = eager ? (this.best?.length ?? 0) : maxBytes * ENOUGH;
+    if (size < worthWriting || size > maxBytes * (eager ? 1.01 : 1)) return Math.ceil(size);
+
+    const file = writePass(coder);
+    this.correction = file.length / estimate;
+    if (file.length <= maxBytes && file.length > (this.best?.length ?? 0)) {
+      this.best = file;
+      this.onBest();
+    }
+    return file.length;
   }
 }

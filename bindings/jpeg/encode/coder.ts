@@ -10,8 +10,8 @@ import type { EncoderExports, EncoderInstance } from './module.js';
 import { deadZoneFor, type Quantisation } from './quantisation.js';
 import type { Settings } from './settings.js';
 
-/** What the module keeps of the whole picture, as in assembly/jpeg/encode/encoder.ts. */
-export const Keep = { nothing: 0, levels: 1, coefficients: 2, samples: 3 } as const;
+/** What outlives its stage, as in assembly/jpeg/encode/encoder.ts. */
+export const Keep = { nothing: 0, strip: 1, levels: 2, coefficients: 3, samples: 4 } as const;
 
 /** Up to six bytes a sample are kept, and addresses stay below 2 GB. */
 const MAX_KEPT_SAMPLES = 2 ** 28;
@@ -35,7 +35,8 @@ export class Coder {
   counts: CountsMapping | undefined;
   tables: TablePair[] = [];
   /** The end of the bytes written so far. */
-  outputEnd: number;
+  private outputEnd: number;
+  private markedEnd = 0;
   private readonly outputStart: number;
   private steps: number[][] = [];
   private price = 0;
@@ -44,7 +45,7 @@ export class Coder {
   constructor(
     readonly instance: EncoderInstance,
     readonly settings: Settings,
-    private readonly keep: number,
+    readonly keep: number,
   ) {
     const { source, componentCount, shiftX, shiftY } = settings;
     this.stages = instance.exports;
@@ -53,7 +54,7 @@ export class Coder {
     this.mcusPerStrip = Math.ceil(source.width / (8 << shiftX));
     this.blocksPerStrip = this.mcusPerStrip * ((1 << (shiftX + shiftY)) + componentCount - 1);
     this.tableCount = Math.min(componentCount, 2);
-    if (keep > Keep.nothing && this.blocksPerStrip * this.stripCount * 64 > MAX_KEPT_SAMPLES) {
+    if (keep >= Keep.levels && this.blocksPerStrip * this.stripCount * 64 > MAX_KEPT_SAMPLES) {
       const size = `${source.width}×${source.height}`;
       const remedy = 'a quality with fixed Huffman tables has no such limit';
       throw new CodecError('limit-exceeded', `${size} is past the limit of 2²⁸ samples for these options; ${remedy}`);
@@ -102,13 +103,13 @@ export class Coder {
     return this.settings.trellis || this.shielded;
   }
 
-  /** Spares `regions`, in MCUs, some of the thinning; the strongest, all of it. Without `Keep`, only for `strip`. */
+  /** Spares `regions`, in MCUs, some of the thinning; the strongest, all of it. Where one strip is kept, for `strip`. */
   setShields(regions: readonly BlockRegion[], strip = 0): void {
-    const rows = this.keep > Keep.nothing ? this.stripCount : 1;
+    const rows = this.keep >= Keep.levels ? this.stripCount : 1;
     const address = this.stages.shieldsAddress();
     const shields = this.instance.bytes.subarray(address, address + rows * this.mcusPerStrip).fill(0);
     const strongest = regions.reduce((most, { strength }) => Math.max(most, strength), 0);
-    this.shielded = strongest > 0 || this.settings.protectTargets;
+    this.shielded = strongest > 0;
     for (const { left, top, right, bottom, strength } of strongest > 0 ? regions : []) {
       const shield = Math.round((255 * strength) / strongest);
       for (let row = Math.max(top - strip, 0); row < Math.min(bottom - strip, rows); row++) {
@@ -154,7 +155,7 @@ export class Coder {
     if (end <= this.instance.bytes.length) return;
     if (end > MAX_ADDRESS) throw new CodecError('limit-exceeded', 'the file and its working memory would pass 2 GB');
     // Growing is slow, so do it seldom.
-    this.instance.reserve(Math.min(MAX_ADDRESS, end + this.outputBytes / 2));
+    this.instance.reserve(Math.min(MAX_ADDRESS, end + (end - this.outputStart) / 2));
   }
 
   private append(bytes: readonly number[]): void {
@@ -174,8 +175,19 @@ export class Coder {
     if (strip === this.stripCount - 1) this.append(TRAILER);
   }
 
-  get outputBytes(): number {
-    return this.outputEnd - this.outputStart;
+  /** Notes a place between strips to come back to. */
+  mark(): void {
+    this.markedEnd = this.outputEnd;
+    this.stages.saveScan();
+  }
+
+  get bytesSinceMark(): number {
+    return this.outputEnd - this.markedEnd;
+  }
+
+  rollBack(): void {
+    this.outputEnd = this.markedEnd;
+    this.stages.restoreScan();
   }
 
   /** Hands out the bytes written since the last call. */

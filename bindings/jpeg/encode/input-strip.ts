@@ -1,10 +1,20 @@
 // The one strip of the caller's rows that lies in the module's memory, packed with no gaps.
-import { type CheckedFrame, copyRows, isRgb, packedPlanes, packedSize, type Plane } from '../../core/frame.js';
+import { checkFrame } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
+import {
+  type CheckedFrame,
+  copyRows,
+  type Frame,
+  isRgb,
+  packedPlanes,
+  packedSize,
+  type Plane,
+} from '../../core/frame.js';
 import type { CountsMapping } from '../counts-segment.js';
 import { isFullRange, levelsOf, matrixOf, SAMPLE_CENTRE } from './colour.js';
 import type { EncoderInstance } from './module.js';
 import type { CountsRange } from './options.js';
-import { CHROMA_SHIFTS, holdsRgb, type Settings, subsamplingOf } from './settings.js';
+import { CHROMA_SHIFTS, holdsRgb, type Settings, type Source, subsamplingOf } from './settings.js';
 
 export const stripHeightOf = (settings: Settings): number => 8 << settings.shiftY;
 
@@ -24,6 +34,7 @@ function channelsOf({ source, componentCount, storesRgb }: Settings): [plane: nu
 export class InputStrip {
   /** log2 of the frame's vertical chroma subsampling. */
   readonly shiftY: number;
+  private readonly source: Source;
   private readonly planes: Plane[];
   private readonly address: number;
 
@@ -35,6 +46,7 @@ export class InputStrip {
     const { source } = settings;
     const [shiftX, shiftY] = CHROMA_SHIFTS[subsamplingOf(source.format)];
     const bytesPerSample = source.bitDepth > 8 ? 2 : 1;
+    this.source = source;
     this.shiftY = shiftY;
     this.planes = packedPlanes({ ...source, height: stripHeightOf(settings) });
     this.address = exports.inputAddress();
@@ -74,9 +86,32 @@ export class InputStrip {
     }
   }
 
-  /** The least and greatest count in the first `rows` rows. */
-  findRange(rows: number): CountsRange {
-    const packed = this.instance.exports.findRange(this.address, this.planes[0].width * rows);
-    return [packed & 0xffff, packed >>> 16];
+  /** The least and greatest count in a `GRAY16` frame. The strip stays as it is. */
+  findRange({ bytes, planes: [source], width, height }: CheckedFrame): CountsRange {
+    const { exports } = this.instance;
+    const { stride, height: stripHeight } = this.planes[0];
+    const probe = { offset: exports.probeAddress(), stride };
+    let [low, high] = [65535, 0];
+    for (let first = 0; first < height; first += stripHeight) {
+      const rows = Math.min(stripHeight, height - first);
+      const from = { offset: source.offset + first * source.stride, stride: source.stride };
+      copyRows(bytes, from, this.instance.bytes, probe, stride, rows);
+      const packed = exports.findRange(probe.offset, width * rows);
+      low = Math.min(low, packed & 0xffff);
+      high = Math.max(high, packed >>> 16);
+    }
+    return [low, high];
+  }
+
+  /** How many rows some packed data holds. */
+  rowsIn({ data, layout }: Pick<Frame, 'data' | 'layout'>): number {
+    if (layout !== undefined) checkFrame.fail('rows.height', undefined, 'given along with a layout');
+    if (!ArrayBuffer.isView(data)) checkFrame.fail('rows.data', data, 'a Uint8Array or Uint16Array');
+    const stripBytes = this.planes.reduce((sum, { stride, height }) => sum + stride * height, 0);
+    const rowBytes = stripBytes / this.planes[0].height;
+    const rows = Math.floor(data.byteLength / rowBytes);
+    if (rows > 0 && packedSize({ ...this.source, height: rows }) === data.byteLength) return rows;
+    const message = `rows.data has ${data.byteLength} bytes, which is not a whole number of rows of ${rowBytes} bytes`;
+    throw new CodecError('invalid-frame', message);
   }
 }

@@ -17,6 +17,7 @@ export interface EncoderExports {
   ): number;
   exchangeAddress(): number;
   inputAddress(): number;
+  probeAddress(): number;
   shieldsAddress(): number;
   describeSource(shiftX: number, shiftY: number, isWords: boolean): void;
   describeComponent(
@@ -38,9 +39,13 @@ export interface EncoderExports {
   transformStrip(strip: number): void;
   quantiseStrip(strip: number, deadZone: boolean): void;
   thinStrip(strip: number, price: number): void;
+  findTargets(limit: number, unit: number): number;
+  protectStrip(strip: number, count: number, leastTolerance: number): number;
+  boundStrip(strip: number, error: number): number;
   startScan(): void;
   saveScan(): void;
   restoreScan(): void;
+  flattenStrip(strip: number, tolerance: number): void;
   countStrip(strip: number): void;
   writeStrip(strip: number, output: number): number;
 }

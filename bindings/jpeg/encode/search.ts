@@ -7,8 +7,8 @@ const GREATEST_LEAP = 8;
  */
 export class SizeSearch {
   /** The greatest setting known to give too much, and the least known not to. */
-  private tooFine = 0;
-  private coarseEnough = Infinity;
+  tooFine = 0;
+  coarseEnough = Infinity;
   private previous: [setting: number, size: number] | undefined;
 
   /** `elasticity` is the share by which the size falls as the setting grows by a small share. */
@@ -21,13 +21,17 @@ export class SizeSearch {
     this.setting = Math.max(least, Math.min(greatest, setting));
   }
 
+  get isAtLeast(): boolean {
+    return this.setting <= this.least;
+  }
+
   /** Takes the size at the current setting and moves on. False if no untried setting could come nearer. */
   advance(size: number, goal: number): boolean {
     const { setting } = this;
     if (size > goal) this.tooFine = setting;
     else this.coarseEnough = setting;
     if (this.tooFine >= this.greatest || this.coarseEnough <= this.least) return false;
-    if (this.coarseEnough < this.tooFine * 1.0005) return false;
+    if (this.coarseEnough < this.tooFine * 1.002) return false;
 
     if (this.previous) {
       const measured = roughLog(this.previous[1] / size) / roughLog(setting / this.previous[0]);

@@ -3,11 +3,17 @@ import { checkOption } from '../../core/checks.js';
 import type { ColorSpace } from '../../core/color-space.js';
 import { CodecError } from '../../core/errors.js';
 import { type FrameShape, isGray, isRgb, type PixelFormat } from '../../core/frame.js';
+import { CHROMINANCE_QUANTISATION, LUMINANCE_QUANTISATION } from '../standard-tables.js';
+import { INFRARED_QUANTISATION } from './infrared-tables.js';
 import type { CountsRange, JpegEncodeOptions, JpegSubsampling } from './options.js';
 
 /** The format's own limit is 65535, but libjpeg refuses more than this. */
 const MAX_SIDE = 65500;
 const DEFAULT_QUALITY = 80;
+const BASE_TABLES = {
+  standard: [LUMINANCE_QUANTISATION, CHROMINANCE_QUANTISATION],
+  infrared: [INFRARED_QUANTISATION, INFRARED_QUANTISATION],
+};
 
 // prettier-ignore
 export const CODING_KEYS: readonly string[] = [
@@ -36,6 +42,8 @@ export interface Settings {
   maxBytes: number | undefined;
   maxError: number | undefined;
   tables: 'standard' | 'infrared';
+  /** The steps of quality 50, for luma and, if there is any, chroma. */
+  baseTables: (readonly number[])[];
   huffman: 'standard' | 'infrared' | 'optimal';
   trellis: boolean;
   protectTargets: boolean;
@@ -124,6 +132,7 @@ export function resolveSettings(source: Source, options: JpegEncodeOptions, inSt
     maxBytes,
     maxError,
     tables,
+    baseTables: BASE_TABLES[tables].slice(0, isGray(format) ? 1 : 2),
     huffman: checkOption.choice('huffman', options.huffman ?? (optimise ? 'optimal' : tables), huffmanChoices),
     trellis: checkOption.boolean('trellis', options.trellis ?? spendsCarefully),
     protectTargets,

@@ -17,13 +17,16 @@ export function segmentsOf(file: Uint8Array) {
 export const payloadsOf = (file: Uint8Array, marker: number) =>
   segmentsOf(file).flatMap((segment) => (segment.marker === marker ? [segment.payload] : []));
 
+/** FFmpeg misses the EOI of many small files, libjpeg's too, and finds the bit rate of a few pixels low. */
+export const complaintsIn = (log: string) =>
+  log.replace(/.*(EOI missing, emulating|The bitrate parameter.*)/g, '').trim();
+
 /** The samples as the file holds them, 8 or 12 bits, plane after plane. Any complaint from FFmpeg is an error. */
 export async function decodePlanes(file: Uint8Array, pixelFormat?: string) {
   const conversion = pixelFormat ? ['-pix_fmt', pixelFormat] : [];
   const args = ['-i', 'in.jpg', ...conversion, '-f', 'rawvideo', 'out'];
   const { output, log } = await ffmpegWasm(args, { 'in.jpg': file });
-  // This build misses the EOI of many small files, libjpeg's too, so that is checked here.
-  if (log.replace(/.*EOI missing, emulating/, '').trim()) throw new Error(log);
+  if (complaintsIn(log)) throw new Error(log);
   if (file.at(-2) !== 0xff || file.at(-1) !== Marker.EOI) throw new Error('the file has no EOI');
   if (payloadsOf(file, Marker.SOF1).length === 0) return output;
   return new Uint16Array(output.slice().buffer).map((sample) => sample >> 4);

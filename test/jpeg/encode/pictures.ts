@@ -62,3 +62,25 @@ export function withGaps(frame: Frame): Frame {
   });
   return { ...frame, data, layout };
 }
+
+/** Adds small blurred spots on a jittered grid, `rise` above what is there. Returns the pixels of each. */
+export function plantTargets({ width, height, data, format }: Frame, count: number, rise: number, seed: number) {
+  const random = new Random(seed);
+  const columns = Math.ceil(Math.sqrt(count));
+  const [cellWidth, cellHeight] = [Math.floor(width / columns), Math.floor(height / columns)];
+  return Array.from({ length: count }, (_, index) => {
+    const x = (index % columns) * cellWidth + random.int(6, cellWidth - 7);
+    const y = Math.floor(index / columns) * cellHeight + random.int(6, cellHeight - 7);
+    const [spreadX, spreadY] = [random.int(1, 12), random.int(1, 8)];
+    const mask: number[] = [];
+    for (let dy = -4; dy <= 4; dy++) {
+      for (let dx = -4; dx <= 4; dx++) {
+        const share = Math.max(0, 1 - (dx * dx) / (spreadX + 0.5) - (dy * dy) / (spreadY + 0.5));
+        const at = (y + dy) * width + x + dx;
+        data[at] = Math.min(format === 'GRAY8' ? 255 : 65535, data[at] + Math.floor(rise * share * share));
+        if (share > 0.3) mask.push(at);
+      }
+    }
+    return mask;
+  });
+}
