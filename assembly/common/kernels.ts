@@ -1,4 +1,4 @@
 // The shared kernels, exported for the kernel harness only.
 export { arenaStart } from './arena';
 export { idctOffset, idctToPixels, idctToResidual } from './idct';
-export { sad16 } from './sad';
+export { tileSad } from './sad';

@@ -93,9 +93,9 @@ function satd(source: usize, first: usize, second: usize, stride: usize, width: 
   return sumLanes32(v128.and(sums, lowWords()));
 }
 
-/** `height` rows of two tiles; `height` is 8 or 16. */
-export function tileSatd(source: usize, prediction: usize, height: i32): i32 {
-  return satd(source, prediction, prediction, TILE_STRIDE, 16, height, false);
+/** The luma of two tiles. */
+export function tileSatd(source: usize, prediction: usize): i32 {
+  return satd(source, prediction, prediction, TILE_STRIDE, 16, 16, false);
 }
 
 /** A block 16 wide and 8 or 16 high, against the rounded mean of two blocks. */

@@ -73,6 +73,13 @@ export function sumLanes32(a: v128): i32 {
   return i32x4.extract_lane(i32x4.add(pairs, v128.shuffle<u32>(pairs, pairs, 1, 0, 3, 2)), 0);
 }
 
+/** The least of the four 32-bit lanes, in every lane. */
+@inline
+export function leastLane32(a: v128): v128 {
+  const pairs = i32x4.min_s(a, v128.shuffle<u32>(a, a, 2, 3, 0, 1));
+  return i32x4.min_s(pairs, v128.shuffle<u32>(pairs, pairs, 1, 0, 3, 2));
+}
+
 /** The sum of the eight unsigned 16-bit lanes. */
 @inline
 export function sumLanes16(a: v128): i32 {

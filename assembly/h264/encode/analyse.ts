@@ -75,7 +75,8 @@ function analyseMacroblock(worker: Worker, qp: i32): usize {
     worker.qp = qp;
     worker.quantiser = quantiserFor(qp, BlockKind.Inter);
     worker.overflowed = worker.needsPcm = false;
-    if (encoder.isKey) tryIntra(worker, NO_LIMIT, true);
+    worker.record.toleratedError = 0;
+    if (encoder.isKey) tryIntra(worker, NO_LIMIT);
     else tile = encoder.isRepeat ? repeatMacroblock(worker) : analyseInter(worker);
     qp -= 6;
   } while (worker.overflowed);
@@ -91,8 +92,7 @@ export function analyseRow(encoder: Encoder, worker: Worker, row: i32): void {
   const offsets = encoder.qpOffsets + row * encoder.columns;
   worker.encoder = encoder;
   worker.row = row;
-  worker.search.stride = stride;
-  worker.search.phaseOffsets = encoder.phaseOffsets;
+  worker.search.setPlanes(stride, encoder.planeBytes);
   for (let column = 0; column < encoder.columns; column++) {
     worker.column = column;
     worker.source = encoder.firstTile(row) + column * TILE_BYTES;

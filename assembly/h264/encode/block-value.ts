@@ -2,12 +2,15 @@
 import { PairReport } from './forward-transform';
 import { Quantiser } from './quantiser';
 
+/** Later blocks and frames predict from an intra block, so its bits count for less. */
+export const INTRA_BIT_WEIGHT: f32 = 0.4;
+
 /** An estimate of what a block's levels cost more than an empty block, from their number and the zeros among them. */
 @inline
 export function estimateBits(mask: u32): f32 {
   const count = popcnt(mask);
   const zeros = 32 - clz(mask) - count;
-  return <f32>2.5 + <f32>3.0 * <f32>count + <f32>0.6 * <f32>zeros;
+  return 2 + 3 * <f32>count + 0.7 * <f32>zeros;
 }
 
 /** The error that a block removes, less the worth of its bits; zero for an empty block. */

@@ -150,11 +150,11 @@ export function writeMacroblock(
   } else if (type == MacroblockType.Intra4x4) {
     writer.writeUnsigned(firstIntraType);
     writeBlockModes(writer, record, above, scratch);
-    writer.writeUnsigned(record.chromaMode);
+    writer.writeUnsigned(record.intraModes >> 2);
     writer.writeUnsigned(load<u8>(PATTERN_CODES + pattern));
   } else if (type == MacroblockType.Intra16x16) {
-    writer.writeUnsigned(firstIntraType + 1 + record.lumaMode + 4 * (pattern >> 4) + (pattern & 15 ? 12 : 0));
-    writer.writeUnsigned(record.chromaMode);
+    writer.writeUnsigned(firstIntraType + 1 + (record.intraModes & 3) + 4 * (pattern >> 4) + (pattern & 15 ? 12 : 0));
+    writer.writeUnsigned(record.intraModes >> 2);
   } else {
     writer.writeUnsigned(firstIntraType + I_PCM);
     writePcmSamples(writer, residual.levels(0));

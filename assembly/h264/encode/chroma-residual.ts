@@ -15,6 +15,12 @@ import { Worker } from './worker';
 export const CHROMA_DC_ONLY = 16;
 export const CHROMA_DC_AND_AC = 32;
 
+const DC_LEVEL_BITS = 3;
+/** One AC level makes all eight blocks send a token. */
+const AC_BITS: f32 = 8;
+/** In squared steps: with less error than this, AC levels are rarely worth their bits. */
+const UNCODED_ERROR: f32 = 6;
+
 const ACROSS_SIGNS = memory.data<i16>([1, 1, -1, -1, 1, 1, -1, -1], 16);
 const DOWN_SIGNS = memory.data<i16>([1, 1, 1, 1, -1, -1, -1, -1], 16);
 
@@ -66,7 +72,8 @@ function quantiseDc(worker: Worker, plane: i32, quantiser: Quantiser, rounding: 
     gain += <f32>level * (2 * steps - <f32>level);
     mask |= (<i32>(level != 0)) << i;
   }
-  const value = gain * quantiser.step * quantiser.step - errorPerBit * (<f32>3.0 + 3 * <f32>popcnt(mask));
+  const bits = DC_LEVEL_BITS * (popcnt(mask) + 1);
+  const value = gain * quantiser.step * quantiser.step - errorPerBit * <f32>bits;
   store<u16>(worker.residual.maskAddress(2 * CHROMA_DC_PAIR + plane), value > 0 ? mask : 0);
   return value > 0 ? value : 0;
 }
@@ -76,7 +83,7 @@ export function quantiseChroma(worker: Worker, prediction: usize, intra: bool): 
   const residual = worker.residual;
   const source = worker.source;
   const quantiser = quantiserFor(chromaQpOf(worker.qp), intra ? BlockKind.IntraAc : BlockKind.InterAc);
-  const errorPerBit = quantiser.errorPerBit * <f32>1.0;
+  const errorPerBit = quantiser.errorPerBit;
   const dc = residual.levels(CHROMA_DC_PAIR);
   let value: f32 = 0;
 
@@ -89,8 +96,11 @@ export function quantiseChroma(worker: Worker, prediction: usize, intra: bool): 
       value += quantiseDc(worker, plane, quantiser, rounding, intra ? 0 : errorPerBit);
   }
 
-  let acValue = -errorPerBit * <f32>8.0;
-  if (<f32>tileSsd(source + TILE_CHROMA, prediction + TILE_CHROMA, 8) > <f32>4.0 * quantiser.step * quantiser.step) {
+  let acValue = -errorPerBit * AC_BITS;
+  if (
+    <f32>tileSsd(source + TILE_CHROMA, prediction + TILE_CHROMA, 8) >
+    UNCODED_ERROR * quantiser.step * quantiser.step
+  ) {
     for (let block = 0; block < 4; block++) {
       const pair = CHROMA_AC_PAIRS + block;
       const offset = blockOffset(block);

@@ -45,6 +45,8 @@ export class Encoder {
   isNewScene: bool;
   /** Every macroblock of this frame is skipped, because even the coarsest quantiser would overrun the bitrate. */
   isRepeat: bool;
+  /** The frame has been coded once already, into the same picture. */
+  isRetry: bool;
   hasQpOffsets: bool;
   qp: i32;
   framesSinceKey: i32;
@@ -58,8 +60,6 @@ export class Encoder {
   tiles: usize;
   /** A signed byte for each macroblock. */
   qpOffsets: usize;
-  /** For each of the 16 quarter-sample phases, the offsets of the two blocks whose mean it is. */
-  phaseOffsets: usize;
   lookahead: Lookahead;
   rateControl: RateControl;
 
@@ -87,6 +87,13 @@ export class Encoder {
   @inline
   firstRecord(row: i32): Macroblock {
     return this.current.macroblocks.at(row * this.recordStride);
+  }
+
+  /** The record at the same place in the reference picture. */
+  @inline
+  earlier(record: Macroblock): Macroblock {
+    const offset = changetype<usize>(record) - changetype<usize>(this.current.macroblocks);
+    return changetype<Macroblock>(changetype<usize>(this.reference.macroblocks) + offset);
   }
 
 
@@ -127,10 +134,10 @@ export class Encoder {
     this.next = alignUp(changetype<usize>(this) + offsetof<Encoder>());
     this.current = changetype<Picture>(this.take(offsetof<Picture>()));
     this.reference = changetype<Picture>(this.take(offsetof<Picture>()));
+    this.preset = changetype<Preset>(this.take(offsetof<Preset>()));
     this.lookahead = changetype<Lookahead>(this.take(offsetof<Lookahead>()));
     this.rateControl = changetype<RateControl>(this.take(offsetof<RateControl>()));
     this.writer = changetype<BitWriter>(this.take(offsetof<BitWriter>()));
-    this.phaseOffsets = this.take(16 * 8);
 
     this.layOutPicture(this.current);
     this.layOutPicture(this.reference);

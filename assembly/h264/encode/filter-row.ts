@@ -6,7 +6,7 @@ import { deblockChromaAbove, deblockChromaLeft, deblockLumaAbove, deblockLumaLef
 import { interpolateHalves } from '../interpolate';
 import { chromaQpOf } from '../tables';
 import { BORDER_ROWS, Encoder, REACH } from './context';
-import { Macroblock, MacroblockType } from './macroblock';
+import { Macroblock, MacroblockType, STILL } from './macroblock';
 import { Worker } from './worker';
 
 const INTRA_EDGE: u32 = 0x04040404;
@@ -55,6 +55,7 @@ function setOuterEdge(to: usize, record: Macroblock, neighbour: Macroblock): voi
   else if (record.isIntra || neighbour.isIntra) store<u32>(to, INTRA_EDGE);
 }
 
+/** Returns whether any edge was filtered. */
 function deblockMacroblock(
   worker: Worker,
   record: Macroblock,
@@ -62,9 +63,9 @@ function deblockMacroblock(
   luma: usize,
   chroma: usize,
   stride: usize,
-): void {
+): bool {
   const left = record.at(-1);
-  const strengths = worker.entropyScratch;
+  const strengths = worker.strengths;
   if (record.isIntra) {
     v128.store(strengths, i32x4.splat(INTRA_INSIDE));
     v128.store(strengths, i32x4.splat(INTRA_INSIDE), 16);
@@ -76,6 +77,7 @@ function deblockMacroblock(
 
   let edges = 0;
   for (let edge = 0; edge < 8; edge++) edges |= (<i32>(load<u32>(strengths + 4 * edge) != 0)) << edge;
+  if (edges == 0) return false;
   const qp = filterQp(record);
   for (; edges; edges &= edges - 1) {
     const edge = ctz(edges);
@@ -93,6 +95,7 @@ function deblockMacroblock(
       if (!(step & 1)) deblockChromaAbove(chroma + 2 * step * stride, stride, four, chromaIndex, chromaIndex);
     }
   }
+  return true;
 }
 
 /** Needs this row analysed and the row above deblocked. */
@@ -106,7 +109,9 @@ export function deblockRow(encoder: Encoder, worker: Worker, row: i32): void {
   for (let column = 0; column < encoder.columns; column++, record = record.at(1), luma += 16, chroma += 16) {
     if (record.sendsQp) qp = record.qp;
     record.inheritedQp = qp;
-    deblockMacroblock(worker, record, record.at(-encoder.recordStride), luma, chroma, stride);
+    const isFiltered = deblockMacroblock(worker, record, record.at(-encoder.recordStride), luma, chroma, stride);
+    const isStill = !isFiltered && !encoder.isRetry && record.type == MacroblockType.Skip && record.vector(0) == 0;
+    record.stillFrames = isStill ? min<u8>(encoder.earlier(record).stillFrames + 1, STILL) : 0;
   }
 }
 
@@ -122,22 +127,31 @@ function padFinishedLines(encoder: Encoder, plane: usize, row: i32, scale: i32):
   if (isLast) repeatRow(plane + (end - 1) * stride - BORDER, stride, width + 2 * BORDER, BORDER_ROWS / scale);
 }
 
+/** Two frames ago this buffer held the same samples, if all the macroblocks that the filters read have been still. */
+@inline
+function isInterpolated(record: Macroblock, above: Macroblock): bool {
+  const upper = above.at(-1).stillFrames & above.stillFrames & above.at(1).stillFrames;
+  return (upper & record.at(-1).stillFrames & record.stillFrames & record.at(1).stillFrames) == STILL;
+}
+
 /** Needs this row deblocked. */
 export function interpolateRow(encoder: Encoder, worker: Worker, row: i32): void {
   if (encoder.gop == 1) return;
   const stride = encoder.stride;
+  const columns = encoder.columns;
   const luma = encoder.current.luma;
   padFinishedLines(encoder, luma, row, 1);
   padFinishedLines(encoder, encoder.current.chroma, row, 2);
-  const first = row == 0 ? -REACH : 16 * row - INTERPOLATION_LAG;
-  const end = 16 * row + 16 + (row == encoder.rows - 1 ? REACH : -INTERPOLATION_LAG);
-  for (let y = first; y < end; y++) {
-    interpolateHalves(
-      luma + y * stride - REACH,
-      stride,
-      encoder.planeBytes,
-      16 * encoder.columns + 2 * REACH,
-      worker.line,
-    );
+  const top = row == 0 ? -REACH : 16 * row - INTERPOLATION_LAG;
+  const bottom = 16 * row + 16 + (row == encoder.rows - 1 ? REACH : -INTERPOLATION_LAG);
+  const record = encoder.firstRecord(row);
+  const above = record.at(-encoder.recordStride);
+  for (let first = 0, end = 0; first < columns; first = ++end) {
+    while (end < columns && !isInterpolated(record.at(end), above.at(end))) end++;
+    if (end == first) continue;
+    const left = first == 0 ? -REACH : 16 * first;
+    const width = 16 * end + (end == columns ? REACH : 0) - left;
+    for (let y = top; y < bottom; y++)
+      interpolateHalves(luma + y * stride + left, stride, encoder.planeBytes, width, worker.line);
   }
 }

@@ -36,6 +36,7 @@ export function beginFrame(encoder: Encoder, forceKey: bool, hasQpOffsets: bool)
   const isCut = encoder.isNewScene && encoder.detectsSceneCuts && age >= LEAST_FRAMES_BETWEEN_CUTS;
   encoder.isKey = forceKey || isCut || encoder.keyFrames == 0 || age >= encoder.gop;
   encoder.framesSinceKey = encoder.isKey ? 0 : age;
+  encoder.isRetry = false;
   encoder.hasQpOffsets = hasQpOffsets;
   encoder.qp = encoder.isKey ? rateControl.keyQp(encoder.lookahead.intraCost) : rateControl.deltaQp(age);
   encoder.isRepeat = !encoder.isKey && rateControl.mustRepeat(age);
@@ -56,6 +57,7 @@ export function endFrame(encoder: Encoder): usize {
   const qp = rateControl.review(encoder.isKey, encoder.framesSinceKey, encoder.qp, bits);
   if (qp != encoder.qp) {
     encoder.qp = qp;
+    encoder.isRetry = true;
     beginSlice(encoder);
     return 0;
   }

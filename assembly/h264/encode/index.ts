@@ -3,8 +3,7 @@ import { arenaStart } from '../../common/arena';
 import { splitChroma } from '../../common/plane';
 import { buildPatternCodes } from './cavlc-macroblock';
 import { Encoder } from './context';
-import { buildSearchTables } from './motion-search';
-import { Preset } from './preset';
+import { PresetName } from './preset';
 import { buildQuantisers } from './quantiser';
 import { workerBytes } from './worker';
 
@@ -42,7 +41,7 @@ export function createWorker(encoder: Encoder): usize {
 /** `bitrate` is zero for a constant `qp`. */
 export function configure(
   encoder: Encoder,
-  preset: Preset,
+  preset: PresetName,
   qp: i32,
   bitrate: f64,
   frameRate: f64,
@@ -50,7 +49,7 @@ export function configure(
   detectsSceneCuts: bool,
   verticalRange: i32,
 ): void {
-  encoder.preset = preset;
+  encoder.preset.choose(preset);
   encoder.gop = gop;
   encoder.detectsSceneCuts = detectsSceneCuts;
   encoder.verticalRange = verticalRange;
@@ -59,7 +58,6 @@ export function configure(
   encoder.markBorder(encoder.reference);
   buildQuantisers();
   buildPatternCodes();
-  buildSearchTables(encoder.phaseOffsets, encoder.stride, encoder.planeBytes);
 }
 
 export function sourceRow(encoder: Encoder, row: i32): usize {

@@ -4,6 +4,7 @@
 // each block's last row and last column, which are all that later blocks predict from, and its mode.
 import { packedSatdTerms } from '../../common/satd';
 import {
+  leastLane32,
   sumEach32,
   sumLanes32,
   zipHigh16,
@@ -18,7 +19,7 @@ import { EDGE_ABOVE, EDGE_LEFT, HAS_ABOVE, HAS_ABOVE_RIGHT, HAS_BOTH, HAS_LEFT }
 import { BlockMode, edgeLine, predictBlock, threeTaps, twoTaps } from '../intra-predict-4x4';
 import { SECOND_BLOCK } from '../inverse-transform';
 import { blockPosition } from '../tables';
-import { blockValue } from './block-value';
+import { blockValue, INTRA_BIT_WEIGHT } from './block-value';
 import { quantisePackedBlock } from './forward-transform';
 import { Macroblock } from './macroblock';
 import { BlockKind, quantiserFor } from './quantiser';
@@ -39,6 +40,10 @@ const MODE = 8;
 
 /** By raster position: the blocks inside a macroblock whose neighbour above right is coded before them. */
 const INNER_ABOVE_RIGHT = 0b0101_0111_0101_0000;
+
+const UNLIKELY_MODE_BITS = 3;
+/** A bit for each mode, and what SATD misses of the gain of Intra_16x16's DC transform. */
+const OVERHEAD_BITS = 40;
 
 const NEVER: i16 = 0x4000;
 /** For each set of HAS_LEFT and HAS_ABOVE, what rules out each of the first eight modes. */
@@ -125,9 +130,7 @@ export function chooseBlockMode(
   const modes = v128.load(MODE_NUMBERS);
   const penalties = v128.andnot(i16x8.splat(<i16>penalty), i16x8.eq(modes, i16x8.splat(<i16>likelyMode)));
   const costs = i16x8.add(i16x8.add(satds, penalties), v128.load(MODE_BANS + 16 * (available & HAS_BOTH)));
-  let least = i32x4.min_s(zipLow16(modes, costs), zipHigh16(modes, costs));
-  least = i32x4.min_s(least, v128.shuffle<u32>(least, least, 2, 3, 0, 1));
-  const best = i32x4.extract_lane(i32x4.min_s(least, v128.shuffle<u32>(least, least, 1, 0, 3, 2)), 0);
+  const best = i32x4.extract_lane(leastLane32(i32x4.min_s(zipLow16(modes, costs), zipHigh16(modes, costs))), 0);
 
   const lastTerms = tryMode(predictions, BlockMode.HorizontalUp, source, line, two, three, available);
   const lastCost = (sumLanes32(lastTerms) & 0xffff) + (likelyMode == BlockMode.HorizontalUp ? 0 : penalty);
@@ -155,7 +158,7 @@ function fillBorder(worker: Worker, origin: usize): void {
 }
 
 /**
- * Returns the macroblock's cost, giving up as soon as that reaches `limit`. Otherwise the levels, masks, modes and
+ * Returns the macroblock's cost, or `limit` if it looks like reaching that. Otherwise the levels, masks, modes and
  * `worker.pattern` are final, and `finishIntra4x4` can fetch the samples.
  */
 export function tryIntra4x4(worker: Worker, limit: i32): i32 {
@@ -170,8 +173,8 @@ export function tryIntra4x4(worker: Worker, limit: i32): i32 {
   const withLeft = outer & HAS_LEFT ? 0xffff : 0xeeee;
   const withAbove = outer & HAS_ABOVE ? 0xffff : 0xfff0;
   const withAboveRight = INNER_ABOVE_RIGHT | (withAbove & 0b0111) | (outer & HAS_ABOVE_RIGHT ? 0b1000 : 0);
-  const penalty = (3 * quantiser.lambda) >> 4;
-  let cost = ((24 + 16) * quantiser.lambda) >> 4;
+  const penalty = quantiser.costOfBits(UNLIKELY_MODE_BITS);
+  let cost = quantiser.costOfBits(OVERHEAD_BITS);
   let pattern = 0;
   for (let block = 0; block < 16; block++) {
     const position = blockPosition(block);
@@ -197,13 +200,14 @@ export function tryIntra4x4(worker: Worker, limit: i32): i32 {
       penalty,
     );
     cost += choice >> 16;
-    if (cost + ((cost * (15 - block) * 0) >> 8) >= limit) return limit;
+    // Each block still to come is taken to add a little, so that hopeless cases end sooner.
+    if (cost + (((15 - block) * 3 * cost) >> 6) >= limit) return limit;
 
     const mode = choice & 15;
     const pixels = blocks + PREDICTIONS + 16 * mode;
     const levels = residual.levels(block >> 1) + (block & 1) * SECOND_BLOCK;
     let mask = quantisePackedBlock(levels, source, pixels, quantiser, worker.report);
-    if (blockValue(mask, worker.report.firstGain, quantiser, quantiser.errorPerBit * <f32>0.5) > 0) {
+    if (blockValue(mask, worker.report.firstGain, quantiser, quantiser.errorPerBit * INTRA_BIT_WEIGHT) > 0) {
       pattern |= 1 << (block >> 2);
       if (reconstructPackedBlock(pixels, levels, quantiser)) worker.overflowed = true;
     } else {

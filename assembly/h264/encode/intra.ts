@@ -1,7 +1,7 @@
 // The decision among the intra types and modes.
 import { tileSatd } from '../../common/satd';
-import { sad16 } from '../../common/sad';
-import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
+import { tileSad } from '../../common/sad';
+import { TILE_CHROMA } from '../../common/tile';
 import {
   ChromaMode,
   EDGE_ABOVE,
@@ -21,6 +21,7 @@ import { MacroblockType, NOT_INTER } from './macroblock';
 import { Worker } from './worker';
 
 export const NO_LIMIT = 1 << 24;
+const FLAT_BITS = 100;
 
 /** For each set of HAS_LEFT and HAS_ABOVE, a bit for each mode that may be used. */
 const LUMA_MODES = memory.data<u8>([0b0100, 0b0110, 0b0101, 0b1111]);
@@ -56,22 +57,21 @@ function gatherChromaEdge(worker: Worker): void {
   store<u16>(edge, load<u16>(above - 2), EDGE_LEFT - 2);
 }
 
-/** The length of the Exp-Golomb code of a mode, as a cost. */
+/** The cost of a mode's Exp-Golomb code. */
 @inline
-function modeCost(mode: i32, lambda: i32): i32 {
-  return ((63 - 2 * clz(mode + 1)) * lambda) >> 4;
+function modeCost(worker: Worker, mode: i32): i32 {
+  return worker.quantiser.costOfBits(63 - 2 * clz(mode + 1));
 }
 
-/** Returns cost · 4 + mode. */
-function chooseLumaMode(worker: Worker): i32 {
+function chooseLumaMode(worker: Worker): LumaMode {
   let best = i32.MAX_VALUE;
   for (let modes = <i32>load<u8>(LUMA_MODES + (worker.available & HAS_BOTH)); modes; modes &= modes - 1) {
     const mode: LumaMode = ctz(modes);
-    predictLuma16x16(worker.trialTile, worker.lumaEdge, mode, worker.available);
-    const cost = tileSatd(worker.source, worker.trialTile, 16) + modeCost(mode, worker.quantiser.lambda);
+    predictLuma16x16(worker.tile, worker.lumaEdge, mode, worker.available);
+    const cost = tileSad(worker.source, worker.tile, 16) + modeCost(worker, mode);
     best = min(best, (cost << 2) | mode);
   }
-  return best;
+  return best & 3;
 }
 
 function codeChroma(worker: Worker): void {
@@ -81,34 +81,35 @@ function codeChroma(worker: Worker): void {
   for (let modes = <i32>load<u8>(CHROMA_MODES + (worker.available & HAS_BOTH)); modes; modes &= modes - 1) {
     const mode: ChromaMode = ctz(modes);
     predictChroma(prediction, worker.chromaEdge, mode, worker.available);
-    const cost =
-      sad16(worker.source + TILE_CHROMA, prediction, TILE_STRIDE, 8) + modeCost(mode, worker.quantiser.lambda);
+    const cost = tileSad(worker.source + TILE_CHROMA, prediction, 8) + modeCost(worker, mode);
     best = min(best, (cost << 2) | mode);
   }
-  worker.record.chromaMode = <u8>(best & 3);
+  worker.record.intraModes |= <u8>((best & 3) << 2);
   predictChroma(prediction, worker.chromaEdge, best & 3, worker.available);
   quantiseChroma(worker, worker.tile, true);
   reconstructChroma(worker, worker.tile);
 }
 
 /** Codes the macroblock as intra into `worker.tile` if that costs less than `limit`, and returns whether it did. */
-export function tryIntra(worker: Worker, limit: i32, withBlocks: bool): bool {
+export function tryIntra(worker: Worker, limit: i32): bool {
   const record = worker.record;
   gatherLumaEdge(worker);
-  const whole = chooseLumaMode(worker);
-  const wholeCost = whole >> 2;
+  const mode = chooseLumaMode(worker);
+  predictLuma16x16(worker.tile, worker.lumaEdge, mode, worker.available);
+  const wholeCost = tileSatd(worker.source, worker.tile) + modeCost(worker, mode);
   const blockLimit = min(limit, wholeCost);
-  if (withBlocks && wholeCost < ((limit >> 4) * 130) / 6 && tryIntra4x4(worker, blockLimit) < blockLimit) {
+  // Blocks cannot pay for their modes where the macroblock is flat, and seldom save more than a third.
+  const triesBlocks = wholeCost > worker.quantiser.costOfBits(FLAT_BITS) && 2 * wholeCost < 3 * limit;
+  if (triesBlocks && tryIntra4x4(worker, blockLimit) < blockLimit) {
     record.type = <u8>MacroblockType.Intra4x4;
     finishIntra4x4(worker);
   } else if (wholeCost < limit) {
     record.type = <u8>MacroblockType.Intra16x16;
-    record.lumaMode = <u8>(whole & 3);
-    predictLuma16x16(worker.tile, worker.lumaEdge, whole & 3, worker.available);
     codeIntra16x16Luma(worker);
   } else {
     return false;
   }
+  record.intraModes = <u8>mode;
   codeChroma(worker);
   record.reference = NOT_INTER;
   record.vectors = i32x4.splat(0);

@@ -2,13 +2,17 @@
 import { TILE_STRIDE } from '../../common/tile';
 import { hadamard4x4 } from '../inverse-transform';
 import { blockPosition } from '../tables';
-import { keepValuable } from './block-value';
+import { INTRA_BIT_WEIGHT, keepValuable } from './block-value';
 import { MAX_LEVEL } from './cavlc-block';
 import { quantiseLumaPair, zigzagMask } from './forward-transform';
 import { BlockKind, Quantiser, quantiserFor } from './quantiser';
 import { reconstructLumaPair } from './reconstruct';
 import { LUMA_DC_PAIR } from './residual';
 import { Worker } from './worker';
+
+/** One level makes all 4 blocks of a quadrant send a token, or all 16 of an Intra_16x16 macroblock. */
+const QUADRANT_BITS: f32 = 4;
+const INTRA_AC_BITS: f32 = 12;
 
 /** Where a pair of blocks lies in a tile. */
 @inline
@@ -30,7 +34,7 @@ export function quantiseInterLuma(worker: Worker, prediction: usize, quadrants: 
   v128.store(residual.maskAddress(8), i32x4.splat(0));
   for (; quadrants; quadrants &= quadrants - 1) {
     const quadrant = ctz(quadrants);
-    let value = -errorPerBit * <f32>4.0;
+    let value = -errorPerBit * QUADRANT_BITS;
     for (let pair = 2 * quadrant; pair < 2 * quadrant + 2; pair++) {
       const offset = pairOffset(pair);
       const masks = quantiseLumaPair(
@@ -79,6 +83,7 @@ export function quantiseLumaDc(levels: usize, dc: usize, quantiser: Quantiser): 
   hadamard4x4(dc);
   const shift = 17 + quantiser.qp / 6;
   const reciprocal = i32x4.splat(quantiser.dcReciprocal);
+  // Nearly to the nearest level, because an error here shows across the whole macroblock.
   const rounding = i32x4.splat(7 << (shift - 4));
   for (let x = 0; x < 64; x += 16) {
     const coefficients = v128.load(dc + x);
@@ -109,8 +114,7 @@ export function codeIntra16x16Luma(worker: Worker): void {
   const residual = worker.residual;
   const report = worker.report;
   const quantiser = quantiserFor(worker.qp, BlockKind.IntraAc);
-  // One AC level makes all 16 blocks send a token.
-  let value = -quantiser.errorPerBit * <f32>0.08 * 100;
+  let value = -quantiser.errorPerBit * INTRA_AC_BITS;
   for (let pair = 0; pair < 8; pair++) {
     const offset = pairOffset(pair);
     const masks = quantiseLumaPair(
@@ -120,7 +124,13 @@ export function codeIntra16x16Luma(worker: Worker): void {
       quantiser,
       report,
     );
-    value += keepValuable(residual.maskAddress(2 * pair), masks, report, quantiser, quantiser.errorPerBit * <f32>0.5);
+    value += keepValuable(
+      residual.maskAddress(2 * pair),
+      masks,
+      report,
+      quantiser,
+      quantiser.errorPerBit * INTRA_BIT_WEIGHT,
+    );
     const dc = worker.dc + 4 * blockPosition(2 * pair);
     store<i32>(dc, report.firstDc);
     store<i32>(dc, report.secondDc, 4);

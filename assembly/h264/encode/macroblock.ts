@@ -14,6 +14,9 @@ export const enum MacroblockType {
 export const NOT_INTER: i8 = -1;
 export const OUTSIDE: i8 = -2;
 
+/** Where `stillFrames` stops counting. */
+export const STILL: u8 = 2;
+
 /**
  * What neighbours and later stages need to know of a macroblock: one cache line.
  *
@@ -37,8 +40,12 @@ export class Macroblock {
   inheritedQp: u8;
   /** coded_block_pattern. */
   pattern: u8;
-  lumaMode: u8;
-  chromaMode: u8;
+  /** Intra16x16PredMode, with intra_chroma_pred_mode in the two bits above. */
+  intraModes: u8;
+  /** A skipped macroblock's squared luma error that was found not worth coding, in quarters of a squared step. */
+  toleratedError: u8;
+  /** For how many frames, up to two, its samples have been those of the frame before. Set by the filter stage. */
+  stillFrames: u8;
 
   /** The record `count` places on. */
   @inline
@@ -78,6 +85,7 @@ export class Macroblock {
 
   markOutside(): void {
     this.reference = OUTSIDE;
+    this.stillFrames = STILL;
     this.lumaCounts = this.blockModes = i8x16.splat(-128);
     this.chromaCounts = 0x8080808080808080;
   }

@@ -16,8 +16,8 @@ export function quadrantOffset(quadrant: i32, stride: usize): usize {
 export function compensateLuma(worker: Worker, tile: usize, vector: i32, quadrant: i32, width: i32, height: i32): void {
   const search = worker.search;
   const reference = worker.encoder.reference.luma + worker.lumaOffset + quadrantOffset(quadrant, search.stride);
-  const first = search.block(reference, vectorX(vector), vectorY(vector), 0);
-  const second = search.block(reference, vectorX(vector), vectorY(vector), 1);
+  const first = reference + search.blockOffset(vector, false);
+  const second = reference + search.blockOffset(vector, true);
   averageBlocks(tile + quadrantOffset(quadrant, TILE_STRIDE), first, second, search.stride, width, height);
 }
 

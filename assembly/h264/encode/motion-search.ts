@@ -1,68 +1,71 @@
-// Predictive motion search: the best of a few likely vectors, then diamonds of one, a half and a quarter sample.
+// Motion search, four vectors at a time: their addresses, costs and comparison are all SIMD, with no branch.
 // Every position is the mean of two blocks of the reference's four planes, so all phases cost the same to try.
-import { sadAveraged16, sadAveraged8 } from '../../common/sad';
+import { sadOfFourMeans } from '../../common/sad';
 import { satdAveraged16, satdAveraged8 } from '../../common/satd';
-import { packVector, vectorX, vectorY } from './motion-vectors';
+import { leastLane32, sumLanes32, zipHigh32, zipHigh64, zipLow32, zipLow64 } from '../../common/simd';
+import { TILE_STRIDE } from '../../common/tile';
 
-/** The longest vector, in samples. */
-export const MAX_MOTION = 512;
-/** The widest diamond, in quarter samples. */
-const WIDEST_STEP: i16 = 4;
-const MAX_MOVES = 16;
+const DIAMOND = memory.data<i16>([-1, 0, 1, 0, 0, -1, 0, 1], 16);
+const LANES = memory.data<i32>([0, 1, 2, 3], 16);
+const ONES = memory.data<i16>([1, 1, 1, 1, 1, 1, 1, 1], 16);
+const X_ONLY = memory.data<i16>([1, 0, 1, 0, 1, 0, 1, 0], 16);
+const PLANE_NUMBERS = memory.data<i16>([1, 2, 1, 2, 1, 2, 1, 2], 16);
 
-/** Sixteenths of a bit for each component of a vector difference: a smooth form of the Exp-Golomb length. */
-const LONGEST_DIFFERENCE = 8 * MAX_MOTION;
-const BITS = memory.data(2 * (2 * LONGEST_DIFFERENCE + 1), 16);
+/**
+ * The two half-sample positions whose mean is a quarter-sample one (8.4.2.2.1). They are the nearest below and
+ * above it, except that a diagonal position takes the pair that is filtered in one direction each.
+ */
+@inline
+function halfSamples(vectors: v128, second: bool): v128 {
+  const below = i16x8.shr_s(vectors, 1);
+  const between = v128.and(vectors, v128.load(ONES));
+  const crossed = v128.andnot(v128.and(between, v128.load(X_ONLY)), v128.xor(below, i32x4.shr_u(below, 16)));
+  return i16x8.add(below, second ? i16x8.sub(between, crossed) : crossed);
+}
 
-/** Figure 8-4: for each phase, the planes (full, right, below, both) of its two samples; 4 is one further on. */
-// prettier-ignore
-const PHASE_PLANES = memory.data<u8>([
-  0, 0,  0, 1,  1, 1,  1, 4,
-  0, 2,  1, 2,  1, 3,  1, 6,
-  2, 2,  2, 3,  3, 3,  3, 6,
-  2, 8,  2, 9,  3, 9,  6, 9,
-]);
-const ONE_RIGHT = 4;
-const ONE_DOWN = 8;
+const LOG_OF_ONE = 127 * 32;
 
-export function buildSearchTables(phaseOffsets: usize, stride: usize, planeBytes: usize): void {
-  for (let i = 0; i < 32; i++) {
-    const plane = <i32>load<u8>(PHASE_PLANES + i);
-    store<usize>(
-      phaseOffsets + 4 * i,
-      (plane & 3) * planeBytes + (plane & ONE_RIGHT ? 1 : 0) + (plane & ONE_DOWN ? stride : 0),
-    );
-  }
-  for (let difference = 0; difference <= LONGEST_DIFFERENCE; difference++) {
-    // A float's bits are a piecewise linear logarithm.
-    const log = (reinterpret<i32>(<f32>(difference + 1)) - reinterpret<i32>(<f32>1)) >> 18;
-    const bits = difference == 0 ? 12 : 27 + log;
-    store<u16>(BITS + 2 * (LONGEST_DIFFERENCE + difference), bits);
-    store<u16>(BITS + 2 * (LONGEST_DIFFERENCE - difference), bits);
-  }
+/** A float's bits are a piecewise linear logarithm: this is 32·log₂ + `LOG_OF_ONE`. */
+@inline
+function scaledLog(values: v128): v128 {
+  return i32x4.shr_u(f32x4.convert_i32x4_s(values), 18);
 }
 
 
 @unmanaged
 export class Search {
-  /** The legal vectors, packed in lane 0. */
+  /** The legal vectors, packed, in every lane. */
   least: v128;
   greatest: v128;
+  private predicted: v128;
+  private sampleSteps: v128;
+  private planeSteps: v128;
+  /** SADs of the four vectors last tried: the quadrants of a 16×16 block, or the upper ones of a smaller block. */
+  private sads0: v128;
+  private sads1: v128;
+  private sads2: v128;
+  private sads3: v128;
+  /** What the 16×16 search saw on its way: each quadrant's least SAD, and the vector that gave it. */
+  private quadrantSads: v128;
+  private quadrantVectors: v128;
+  private tried: v128;
   stride: usize;
-  phaseOffsets: usize;
   lambda: i32;
 
   /** The block in its tile, and the same place in the reference. */
-  source: usize;
-  reference: usize;
-  width: i32;
-  height: i32;
-  /** The table of bits, shifted by the predicted vector. */
-  private bitsX: usize;
-  private bitsY: usize;
+  private source: usize;
+  private reference: usize;
+  private width: i32;
+  private height: i32;
 
   best: i32;
   bestCost: i32;
+
+  setPlanes(stride: usize, planeBytes: usize): void {
+    this.stride = stride;
+    this.sampleSteps = i32x4.splat(1 | ((<i32>stride) << 16));
+    this.planeSteps = i32x4.splat(<i32>planeBytes);
+  }
 
 
   @inline
@@ -71,129 +74,126 @@ export class Search {
     this.reference = reference;
     this.width = width;
     this.height = height;
-    this.bitsX = BITS + 2 * (LONGEST_DIFFERENCE - vectorX(predicted));
-    this.bitsY = BITS + 2 * (LONGEST_DIFFERENCE - vectorY(predicted));
+    this.predicted = i32x4.splat(predicted);
     this.bestCost = i32.MAX_VALUE;
-  }
-
-  /** The nearest vector that is at least `margin` inside the limits. */
-  @inline
-  clamp(vector: i32, margin: i16): i32 {
-    const least = i16x8.add(this.least, i16x8.splat(margin));
-    const greatest = i16x8.sub(this.greatest, i16x8.splat(margin));
-    return i32x4.extract_lane(i16x8.min_s(i16x8.max_s(i32x4.splat(vector), least), greatest), 0);
-  }
-
-  /** One of the two blocks whose mean is the prediction from `reference` moved by (x, y). */
-  @inline
-  block(reference: usize, x: i32, y: i32, which: i32): usize {
-    const phase = this.phaseOffsets + 8 * (4 * (y & 3) + (x & 3));
-    return reference + (y >> 2) * this.stride + (x >> 2) + load<usize>(phase + 4 * which);
-  }
-
-  /** In sixteenths. */
-  @inline
-  bits(x: i32, y: i32): i32 {
-    return <i32>load<u16>(this.bitsX + 2 * x) + <i32>load<u16>(this.bitsY + 2 * y);
+    if (width + height == 32) this.quadrantSads = i32x4.splat(i32.MAX_VALUE);
   }
 
 
   @inline
-  private vectorCost(x: i32, y: i32): i32 {
-    return (this.bits(x, y) * this.lambda) >> 8;
+  private clamp(vectors: v128): v128 {
+    return i16x8.min_s(i16x8.max_s(vectors, this.least), this.greatest);
   }
 
-  sadCost(x: i32, y: i32): i32 {
-    const first = this.block(this.reference, x, y, 0);
-    const second = this.block(this.reference, x, y, 1);
-    const cost = this.vectorCost(x, y);
-    const source = this.source;
-    const stride = this.stride;
-    const height = this.height;
-    if (this.width == 16) return cost + inline.always(sadAveraged16(source, first, second, stride, height));
-    return cost + inline.always(sadAveraged8(source, first, second, stride, height));
+
+  @inline
+  allows(vector: i32): bool {
+    return i32x4.extract_lane(this.clamp(i32x4.splat(vector)), 0) == vector;
   }
 
-  satdCost(x: i32, y: i32): i32 {
-    const first = this.block(this.reference, x, y, 0);
-    const second = this.block(this.reference, x, y, 1);
-    const cost = this.vectorCost(x, y);
+
+  @inline
+  private blockOffsets(vectors: v128, second: bool): v128 {
+    const halves = halfSamples(vectors, second);
+    const planes = i32x4.dot_i16x8_s(v128.and(halves, v128.load(ONES)), v128.load(PLANE_NUMBERS));
+    return i32x4.add(i32x4.dot_i16x8_s(i16x8.shr_s(halves, 1), this.sampleSteps), i32x4.mul(planes, this.planeSteps));
+  }
+
+  /** From a block of the reference to one of the two whose mean is its prediction with `vector`. */
+  @inline
+  blockOffset(vector: i32, second: bool): i32 {
+    return i32x4.extract_lane(this.blockOffsets(i32x4.splat(vector), second), 0);
+  }
+
+  /** λ times a smooth form of the Exp-Golomb lengths: 1 + 2·log₂(2·|difference| + 1) for each component. */
+  @inline
+  private vectorCosts(vectors: v128): v128 {
+    const odd = v128.or(i16x8.shl(i16x8.abs(i16x8.sub(vectors, this.predicted)), 1), v128.load(ONES));
+    const product = i32x4.dot_i16x8_s(odd, i32x4.shr_u(odd, 16));
+    const sixteenths = i32x4.sub(scaledLog(product), i32x4.splat(LOG_OF_ONE - 2 * 16));
+    return i32x4.shr_u(i32x4.mul(sixteenths, i32x4.splat(this.lambda)), 8);
+  }
+
+
+  @inline
+  private noteQuadrants(vectors: v128): void {
+    const upperAB = zipLow32(this.sads0, this.sads1);
+    const upperCD = zipHigh32(this.sads0, this.sads1);
+    const lowerAB = zipLow32(this.sads2, this.sads3);
+    const lowerCD = zipHigh32(this.sads2, this.sads3);
+    this.noteVector(zipLow64(upperAB, lowerAB), v128.shuffle<u32>(vectors, vectors, 0, 0, 0, 0));
+    this.noteVector(zipHigh64(upperAB, lowerAB), v128.shuffle<u32>(vectors, vectors, 1, 1, 1, 1));
+    this.noteVector(zipLow64(upperCD, lowerCD), v128.shuffle<u32>(vectors, vectors, 2, 2, 2, 2));
+    this.noteVector(zipHigh64(upperCD, lowerCD), v128.shuffle<u32>(vectors, vectors, 3, 3, 3, 3));
+  }
+
+
+  @inline
+  private noteVector(sads: v128, vector: v128): void {
+    const least = this.quadrantSads;
+    this.quadrantVectors = v128.bitselect(vector, this.quadrantVectors, i32x4.lt_s(sads, least));
+    this.quadrantSads = i32x4.min_s(sads, least);
+  }
+
+  /** Returns whether one of four packed vectors is the best so far. */
+  tryFour(wanted: v128): bool {
+    const vectors = this.clamp(wanted);
+    this.tried = vectors;
+    const reference = i32x4.splat(<i32>this.reference);
+    let first = i32x4.add(reference, this.blockOffsets(vectors, false));
+    let second = i32x4.add(reference, this.blockOffsets(vectors, true));
+    let costs = this.vectorCosts(vectors);
+    const eightRows = i32x4.splat(8 * <i32>this.stride);
+    const rightMask = i32x4.splat(this.width == 16 ? -1 : 0);
+    for (let y = 0; y < this.height; y += 8) {
+      const sads = changetype<usize>(this) + offsetof<Search>('sads0') + 4 * y;
+      sadOfFourMeans(sads, this.source + y * TILE_STRIDE, first, second, this.stride);
+      costs = i32x4.add(i32x4.add(costs, v128.load(sads)), v128.and(v128.load(sads, 16), rightMask));
+      first = i32x4.add(first, eightRows);
+      second = i32x4.add(second, eightRows);
+    }
+    if (this.width + this.height == 32) this.noteQuadrants(this.tried);
+
+    const least = i32x4.extract_lane(leastLane32(v128.or(i32x4.shl(costs, 2), v128.load(LANES))), 0);
+    const vector = load<i32>(changetype<usize>(this) + 4 * (least & 3), offsetof<Search>('tried'));
+    const isBetter = least >> 2 < this.bestCost;
+    this.best = select(vector, this.best, isBetter);
+    this.bestCost = min(least >> 2, this.bestCost);
+    return isBetter;
+  }
+
+  /** Walks downhill in diamonds of `step` quarter samples. Returns whether it moved. */
+  descend(step: i16, maxMoves: i32): bool {
+    const diamond = i16x8.mul(v128.load(DIAMOND), i16x8.splat(step));
+    let moves = 0;
+    while (moves < maxMoves && this.tryFour(i16x8.add(i32x4.splat(this.best), diamond))) moves++;
+    return moves > 0;
+  }
+
+  /** The best vector's cost with SATD, which compares better between partitions and with intra. */
+  satdCost(): i32 {
+    const first = this.reference + this.blockOffset(this.best, false);
+    const second = this.reference + this.blockOffset(this.best, true);
+    const cost = this.bestVectorCost;
     if (this.width == 16) return cost + satdAveraged16(this.source, first, second, this.stride, this.height);
     return cost + satdAveraged8(this.source, first, second, this.stride, this.height);
   }
 
-  /** Tries each distinct vector of a list, which it overwrites. */
-  tryCandidates(list: usize, count: i32): void {
-    let end = list;
-    for (let i = 0; i < count; i++) {
-      const vector = this.clamp(load<i32>(list + 4 * i), WIDEST_STEP);
-      let isNew = true;
-      for (let earlier = list; earlier < end; earlier += 4)
-        isNew = <bool>((<i32>isNew) & (<i32>(load<i32>(earlier) != vector)));
-      store<i32>(end, vector);
-      end += (<usize>isNew) << 2;
-    }
-    let best = this.best;
-    let bestCost = this.bestCost;
-    for (; list < end; list += 4) {
-      const vector = load<i32>(list);
-      const cost = this.sadCost(vectorX(vector), vectorY(vector));
-      best = select(vector, best, cost < bestCost);
-      bestCost = min(cost, bestCost);
-    }
-    this.best = best;
-    this.bestCost = bestCost;
-  }
 
-  /** Walks downhill in steps of `step` quarter samples. Returns whether it moved. */
-  descend(step: i32, maxMoves: i32, satd: bool): bool {
-    const start = this.best;
-    let x = vectorX(start);
-    let y = vectorY(start);
-    // The low three bits of a cost say which way it lies: 0 here, 1 left, 2 up, 3 down, 4 right.
-    let least = this.bestCost << 3;
-    let back = 0;
-    for (; maxMoves > 0; maxMoves--) {
-      if (satd) {
-        if (back != 1) least = min(least, (this.satdCost(x - step, y) << 3) | 1);
-        if (back != 2) least = min(least, (this.satdCost(x, y - step) << 3) | 2);
-        if (back != 3) least = min(least, (this.satdCost(x, y + step) << 3) | 3);
-        if (back != 4) least = min(least, (this.satdCost(x + step, y) << 3) | 4);
-      } else {
-        if (back != 1) least = min(least, (this.sadCost(x - step, y) << 3) | 1);
-        if (back != 2) least = min(least, (this.sadCost(x, y - step) << 3) | 2);
-        if (back != 3) least = min(least, (this.sadCost(x, y + step) << 3) | 3);
-        if (back != 4) least = min(least, (this.sadCost(x + step, y) << 3) | 4);
-      }
-      const way = least & 7;
-      if (way == 0) break;
-      const nextX = x + step * (<i32>(way == 4) - <i32>(way == 1));
-      const nextY = y + step * (<i32>(way == 3) - <i32>(way == 2));
-      const next = packVector(nextX, nextY);
-      if (this.clamp(next, WIDEST_STEP) != next) break;
-      x = nextX;
-      y = nextY;
-      back = 5 - way;
-      least -= way;
-      this.best = next;
-      this.bestCost = least >> 3;
-    }
-    return this.best != start;
-  }
-
-  /** From the best candidate to a local minimum. */
-  refine(goodEnough: i32): void {
-    if (this.bestCost > goodEnough) {
-      this.descend(4, MAX_MOVES, false);
-      this.descend(2, 2, false);
-    }
-    this.descend(1, 8, false);
-  }
-
-  /** Restates the best cost with SATD, which compares better between partitions and with intra. */
   @inline
-  finalCost(): i32 {
-    this.bestCost = this.satdCost(vectorX(this.best), vectorY(this.best));
-    return this.bestCost;
+  private get bestVectorCost(): i32 {
+    return i32x4.extract_lane(this.vectorCosts(i32x4.splat(this.best)), 0);
+  }
+
+  /** After a 16×16 search: how much SAD would go if each quadrant took the best vector that was tried. */
+  @inline
+  splitGain(): i32 {
+    return this.bestCost - this.bestVectorCost - sumLanes32(this.quadrantSads);
+  }
+
+
+  @inline
+  quadrantVector(quadrant: i32): i32 {
+    return load<i32>(changetype<usize>(this) + 4 * quadrant, offsetof<Search>('quadrantVectors'));
   }
 }

@@ -43,7 +43,17 @@ export class Quantiser {
   dcReciprocal: i32;
   dcScale: i32;
   qp: i32;
+
+  /** The SAD or SATD that `bits` are worth. */
+  @inline
+  costOfBits(bits: i32): i32 {
+    return (bits * this.lambda) >> 4;
+  }
 }
+
+/** In squared steps and in steps. Both are below the textbook λ, because later frames inherit what a bit buys. */
+const ERROR_PER_BIT: f32 = 0.094;
+const COST_PER_BIT: f32 = 0.32;
 
 const QUANTISER_BYTES = 272;
 const QUANTISERS = memory.data(QUANTISER_BYTES * 4 * (MAX_QP + 1), 16);
@@ -59,10 +69,11 @@ function coefficientStep(qp: i32, x: i32, y: i32): f64 {
   return <f64>(levelScale(qp, x, y) * (4 + (x & 1)) * (4 + (y & 1))) / 64;
 }
 
-/** The magnitude, in steps, from which a coefficient becomes a level of one. */
+/** The magnitude, in steps, from which a coefficient becomes a level of one. Late levels cost more bits. */
 function deadZone(kind: BlockKind, x: i32, y: i32): f64 {
   const intra = kind == BlockKind.Intra || kind == BlockKind.IntraAc;
-  return intra ? <f32>0.67 + 0.1 * <f32>0.0 * <f64>(x + y) : <f32>0.78 + 0.1 * <f32>0.0 * <f64>(x + y);
+  const frequency = x + y;
+  return intra ? 0.63 + 0.01 * frequency : 0.72 + 0.025 * frequency;
 }
 
 function setLanes(field: usize, y: i32, value: i32): void {
@@ -93,8 +104,8 @@ function build(qp: i32, kind: BlockKind): void {
   quantiser.gainUnit = i16x8.splat(<i16>gainUnit);
   quantiser.gainToError = (step * step) / <f32>gainUnit;
   quantiser.step = step;
-  quantiser.errorPerBit = 0.134 * <f32>1.0 * step * step;
-  quantiser.lambda = <i32>(6.35 * <f32>1.0 * step);
+  quantiser.errorPerBit = ERROR_PER_BIT * step * step;
+  quantiser.lambda = <i32>(COST_PER_BIT * 16 * step);
   quantiser.dcReciprocal = <i32>nearest(32768 / coefficientStep(qp % 6, 0, 0));
   quantiser.dcScale = levelScale(qp, 0, 0);
   quantiser.qp = qp;

@@ -12,17 +12,18 @@ import { Residual } from './residual';
 
 // Offsets of the scratch areas, which follow the fields.
 const SEARCH: usize = 128;
-const PAIR_REPORT = SEARCH + 128;
+const PAIR_REPORT = SEARCH + 256;
 const TILE = PAIR_REPORT + 64;
 const SKIP_TILE = TILE + TILE_BYTES;
-const TRIAL_TILE = SKIP_TILE + TILE_BYTES;
-const LUMA_EDGE = TRIAL_TILE + TILE_BYTES;
+const LUMA_EDGE = SKIP_TILE + TILE_BYTES;
 const CHROMA_EDGE = LUMA_EDGE + EDGE_BYTES;
 const DC = CHROMA_EDGE + EDGE_BYTES;
 const NEIGHBOURHOOD = DC + 64;
-const CANDIDATES = NEIGHBOURHOOD + 96;
-const BLOCKS = CANDIDATES + 64;
-const DEBLOCK = BLOCKS + 1024;
+const PREDICTIONS = NEIGHBOURHOOD + 96;
+const QUADRANT_VECTORS = PREDICTIONS + 16;
+const BLOCKS = QUADRANT_VECTORS + 16;
+const STRENGTHS = BLOCKS + 1024;
+const DEBLOCK = STRENGTHS + 32;
 const ENTROPY = DEBLOCK + DEBLOCK_SCRATCH_BYTES;
 const TRIAL_WRITER = ENTROPY + 64;
 const TRIAL_BITS = TRIAL_WRITER + 32;
@@ -89,12 +90,6 @@ export class Worker {
     return this.area(SKIP_TILE);
   }
 
-  /** An intra prediction under test. */
-  @inline
-  get trialTile(): usize {
-    return this.area(TRIAL_TILE);
-  }
-
 
   @inline
   get lumaEdge(): usize {
@@ -119,10 +114,22 @@ export class Worker {
     return this.area(NEIGHBOURHOOD);
   }
 
-  /** Up to 16 vectors to start a search from. */
+  /** The predicted vector of the partition that starts at each quadrant. */
   @inline
-  get candidates(): usize {
-    return this.area(CANDIDATES);
+  get predictions(): usize {
+    return this.area(PREDICTIONS);
+  }
+
+  /** The four vectors that the 8×8 search found. */
+  @inline
+  get quadrantVectors(): usize {
+    return this.area(QUADRANT_VECTORS);
+  }
+
+  /** The boundary strengths of eight edges. */
+  @inline
+  get strengths(): usize {
+    return this.area(STRENGTHS);
   }
 
   /** See intra-4x4.ts. */
