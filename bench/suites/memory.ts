@@ -1,5 +1,5 @@
-// Peak resident memory of `fieldcodec encode` on 1080p from a pipe. It needs `npm run build`.
-import { spawn } from 'node:child_process';
+// Peak resident memory of `fieldcodec encode` on 1080p from a pipe.
+import { execSync, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -30,6 +30,7 @@ async function peakMegabytes(frames: number, flags: string[], folder: string): P
 }
 
 export default async function run(filters: string[]): Promise<void> {
+  execSync('npm run build', { cwd: projectRoot });
   const cases = ['-o out.mp4', '-o out.264', '-o - --output-format mp4', '-o out.mp4 --recon /dev/null'];
   const folder = mkdtempSync(join(tmpdir(), 'fieldcodec-'));
   const rows: string[][] = [];
