@@ -26,7 +26,7 @@ export function mixChannels(
       weight0 * loadSample(source, wideSource) +
       weight1 * loadSample(source + step, wideSource) +
       weight2 * loadSample(source + 2 * step, wideSource);
-    const value = <i32>(sum + offset + 0.5);
+    const value = max(<i32>(sum + offset + 0.5), 0);
     if (wideTarget) store<u16>(target + 2 * index, min(value, 0xffff));
     else store<u8>(target + index, min(value, 0xff));
   }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Comparer, Comparison, Quality } from '../compare/comparer.js';
 import type { Area } from '../compare/plane-meter.js';
 import { CodecError } from '../core/errors.js';
+import { colorKindOf } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { isStandardInput, shellQuote } from '../node/paths.js';
 import { addInputFlags, type InputFlags, withInputs } from './input-flags.js';
@@ -32,8 +33,9 @@ function formatTable(comparison: Comparison): string {
 
 async function comparePairs([a, b]: Input[], comparer: Comparer, maxFrames = Infinity): Promise<void> {
   const progress = new Progress(a.info.expectedFrames ?? b.info.expectedFrames);
+  const preferred = [a, b].some(({ info }) => colorKindOf(info.format) === 'yuv') ? 'yuv' : 'rgb';
   while (progress.frames < maxFrames) {
-    const [first, second] = [await a.read(), await b.read()];
+    const [first, second] = [await a.read(preferred), await b.read(preferred)];
     if (!first || !second) {
       const [shorter, longer] = first ? [b, a] : [a, b];
       if (progress.frames === 0) throw new CodecError('truncated', `${shorter.name}: it holds no frames`);
@@ -48,7 +50,9 @@ async function comparePairs([a, b]: Input[], comparer: Comparer, maxFrames = Inf
 
 async function compare(inputs: Input[], flags: CompareFlags): Promise<void> {
   const { Comparer } = await import('../compare/comparer.js');
-  const comparer = await Comparer.create({ area: flags.roi, onWarning: warn });
+  // JPEG is always full range, so coding video as JPEG stretches its levels.
+  const matchRanges = inputs.some((input) => input.type === 'JPEG');
+  const comparer = await Comparer.create({ area: flags.roi, matchRanges, onWarning: warn });
   let failure: Error | undefined;
   await comparePairs(inputs, comparer, flags.frames).catch((error: Error) => (failure = error));
   const result = comparer.result();
@@ -72,6 +76,6 @@ export function addCompareCommand(program: Command): void {
     if (paths.every(isStandardInput)) throw usageError('only one of the two can be standard input');
     const pipeCommand = (piped: number): string =>
       `fieldcodec compare ${paths.map((path, index) => (index === piped ? '-' : shellQuote(path))).join(' ')}`;
-    await withInputs(paths, flags, pipeCommand, (inputs) => compare(inputs, flags));
+    await withInputs(paths, flags, { pipeCommand }, (inputs) => compare(inputs, flags));
   });
 }

@@ -67,7 +67,10 @@ function chooseFormat(path: string, { codec, outputFormat }: EncodeFlags): Packe
 }
 
 function checkCodecFlags(command: Command, codec: Codec): void {
-  const given = CODEC_OPTIONS.filter((option) => command.getOptionValueSource(keyOf(option)) === 'cli');
+  const given = CODEC_OPTIONS.filter((option) => {
+    const key = keyOf(option);
+    return command.getOptionValueSource(key) === 'cli' && option.negate === (command.getOptionValue(key) === false);
+  });
   const stranger = given.find((option) => !codec.flags.includes(keyOf(option)));
   if (stranger) {
     const own = CODEC_OPTIONS.filter((option) => codec.flags.includes(keyOf(option))).map((option) => option.long);

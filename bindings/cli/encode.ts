@@ -35,41 +35,41 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   const meter = flags.psnr ? await (await import('./quality-meter.js')).QualityMeter.create() : undefined;
   const reconstructions: Frame[] = [];
   const onReconstruction = plan.recon || meter ? (frame: Frame) => void reconstructions.push(frame) : undefined;
-  const encoder = await plan.codec.createEncoder({ video, flags, onWarning: warn, onReconstruction });
+  const reconstructionKind = plan.recon?.format.preferred;
+  const encoder = await plan.codec.createEncoder({
+    video,
+    flags,
+    onWarning: warn,
+    onReconstruction,
+    reconstructionKind,
+  });
 
-  let encoderSeconds = 0;
-  let bytes = (): number => 0;
-  const bitrate = (frames: number): number => (8 * bytes() * framesPerSecond(video)) / frames;
   const job = new Job(input, flags.frames);
-  try {
-    const ending = await job.run(async () => {
-      const output = await job.open(plan.output, { video, decoderConfig: encoder.decoderConfig });
-      const recon = plan.recon && (await job.open(plan.recon, { video }));
-      bytes = () => output.bytes;
-      const deliver = async (code: () => Promise<Packet[]>): Promise<void> => {
-        const start = performance.now();
-        const packets = await code();
-        encoderSeconds += (performance.now() - start) / 1000;
-        for (const packet of packets) await output.write(packet);
-        for (const frame of reconstructions.splice(0)) {
-          meter?.addReconstruction(frame);
-          await recon?.write(frame);
-        }
-      };
-      return {
-        write(frame) {
-          meter?.addSource(frame);
-          return deliver(() => encoder.encode(frame, output.needsKeyFrame));
-        },
-        flush: () => deliver(() => encoder.flush()),
-        bitrate,
-      };
-    });
-    if (!ending) return undefined;
-    return { ...ending, bytes: bytes(), bitrate: bitrate(ending.frames), encoderSeconds, quality: meter?.result() };
-  } finally {
-    encoder.close();
+  const output = job.addOutput(plan.output, { video, decoderConfig: encoder.decoderConfig });
+  const recon = plan.recon && job.addOutput(plan.recon, { video });
+  const bitrate = (frames: number): number => Math.round((8 * output.bytes * framesPerSecond(video)) / frames);
+  let encoderSeconds = 0;
+
+  async function deliver(code: () => Promise<Packet[]>): Promise<void> {
+    const start = performance.now();
+    const packets = await code();
+    encoderSeconds += (performance.now() - start) / 1000;
+    for (const packet of packets) await output.write(packet);
+    for (const frame of reconstructions.splice(0)) {
+      meter?.addReconstruction(frame);
+      await recon?.write(frame);
+    }
   }
+
+  function write(frame: Frame): Promise<void> {
+    meter?.addSource(frame);
+    return deliver(() => encoder.encode(frame, output.needsKeyFrame));
+  }
+
+  const flush = (): Promise<void> => deliver(() => encoder.flush());
+  const ending = await job.run({ preferred: 'yuv', write, flush, bitrate }).finally(() => encoder.close());
+  if (!ending) return undefined;
+  return { ...ending, bytes: output.bytes, bitrate: bitrate(ending.frames), encoderSeconds, quality: meter?.result() };
 }
 
 export async function encodeAndReport(input: Input, plan: EncodePlan): Promise<void> {
@@ -93,11 +93,12 @@ export function addEncodeCommand(program: Command): void {
     .command('encode')
     .description('compress video or pictures')
     .usage('<input> -o <output> [options]')
-    .argument('<input>', 'a file, or - for standard input');
+    .argument('<input>', 'a file, a folder, frame%04d.png, or - for standard input');
   addEncodeFlags(command);
   command.action(async (path: string) => {
     const plan = planEncode(command);
     const pipeCommand = (): string => `fieldcodec encode - -o ${shellQuote(plan.output.path)}`;
-    await withInputs([path], plan.flags, pipeCommand, ([input]) => encodeAndReport(input, plan));
+    const purpose = { asVideo: plan.codec.isVideo, pipeCommand };
+    await withInputs([path], plan.flags, purpose, ([input]) => encodeAndReport(input, plan));
   });
 }

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { addCompareCommand } from './compare.js';
+import { addDecodeCommand } from './decode.js';
 import { addEncodeCommand } from './encode.js';
+import { addInfoCommand } from './info.js';
 import { createProgram, runProgram } from './program.js';
 
 // This file runs as dist/cli.js.
@@ -10,5 +12,7 @@ const manifest = JSON.parse(manifestText) as { description: string; version: str
 
 const program = createProgram('fieldcodec').description(manifest.description).version(manifest.version);
 addEncodeCommand(program);
+addDecodeCommand(program);
 addCompareCommand(program);
+addInfoCommand(program);
 await runProgram(program);

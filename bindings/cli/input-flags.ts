@@ -23,26 +23,29 @@ export function addInputFlags(command: Command, wanted: { fps?: boolean; frames?
   if (wanted.frames) command.option('--frames <count>', 'stop after this many frames', values.wholeNumber(1));
 }
 
-function rawShape({ size, format }: InputFlags): InputOptions['raw'] {
+export function rawShape({ size, format }: InputFlags): InputOptions['raw'] {
   if (format && !size) throw usageError('--format describes raw frames, so it needs --size');
   return size && { ...size, ...(format ?? { format: 'I420', bitDepth: 8 }) };
 }
 
-/**
- * Opens the inputs, and closes them when `work` ends.
- * `pipeCommand(index)` gives the command that would take input `index` from standard input.
- */
+export interface Purpose {
+  asVideo?: boolean;
+  /** The command that would take input `index` from standard input. */
+  pipeCommand(index: number): string;
+}
+
+/** Opens the inputs, and closes them when `work` ends. */
 export async function withInputs<Result>(
   paths: string[],
   flags: InputFlags,
-  pipeCommand: (index: number) => string,
+  { asVideo, pipeCommand }: Purpose,
   work: (inputs: Input[]) => Promise<Result>,
 ): Promise<Result> {
   const raw = rawShape(flags);
   const inputs: Input[] = [];
   try {
     for (const [index, path] of paths.entries()) {
-      inputs.push(await openInput(path, { raw, pipeCommand: pipeCommand(index), onWarning: warn }));
+      inputs.push(await openInput(path, { raw, asVideo, pipeCommand: pipeCommand(index), onWarning: warn }));
     }
     if (raw && inputs.every((input) => input.type !== 'raw')) {
       throw usageError(`--size is for raw frames, but ${inputs[0].name} is ${inputs[0].type} and gives its own`);

@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import type { StreamDescription } from '../formats/output-formats.js';
+import type { ColorKind } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { Output, type OutputTarget } from '../node/output.js';
 import { Interruption } from './interruption.js';
@@ -14,6 +15,7 @@ import { formatFrames } from './units.js';
 const SIGNAL_RACE_MILLISECONDS = 50;
 
 export interface FrameConsumer {
+  preferred?: ColorKind;
   write(frame: Frame): Promise<void>;
   flush?(): Promise<void>;
   /** For the progress line. */
@@ -37,18 +39,17 @@ export class Job {
     private readonly maxFrames = Infinity,
   ) {}
 
-  /** The output is committed or discarded when `run` ends. */
-  async open<Item>(target: OutputTarget<Item>, stream: StreamDescription): Promise<Output<Item>> {
+  /** `run` opens the output, and commits or discards it. */
+  addOutput<Item>(target: OutputTarget<Item>, stream: StreamDescription): Output<Item> {
     const output = new Output(target, stream, this.input.identities);
     this.outputs.push(output);
-    await output.start();
     return output;
   }
 
   /** Returns undefined if an interruption left nothing to report. */
-  async run(prepare: () => Promise<FrameConsumer>): Promise<Ending | undefined> {
+  async run(consumer: FrameConsumer): Promise<Ending | undefined> {
     try {
-      const consumer = await prepare();
+      for (const output of this.outputs) await output.start();
       const progress = new Progress(this.input.info.expectedFrames);
       const failure = await this.feed(consumer, progress);
       const { frames } = progress;
@@ -71,7 +72,7 @@ export class Job {
     while (progress.frames < this.maxFrames && !this.interruption.happened) {
       let frame: Frame | undefined;
       try {
-        frame = await this.input.read();
+        frame = await this.input.read(consumer.preferred);
       } catch (error) {
         if (!(error instanceof CodecError)) throw error;
         if (this.input.live) await setTimeout(SIGNAL_RACE_MILLISECONDS);

@@ -10,7 +10,7 @@ export class QualityMeter {
   private constructor(private readonly comparer: Comparer) {}
 
   static async create(): Promise<QualityMeter> {
-    return new QualityMeter(await Comparer.create());
+    return new QualityMeter(await Comparer.create({ matchRanges: true }));
   }
 
   addSource(frame: Frame): void {

@@ -27,7 +27,7 @@ function sceneInput({ flags }: EncodePlan): Input {
     live: false,
     identities: new Set(),
     // Ctrl-C is heard only between turns of the event loop.
-    read: () => setImmediate().then(read),
+    read: () => setImmediate().then(() => read()),
     close: () => undefined,
   };
 }
@@ -67,11 +67,7 @@ program.action(async (path: string | undefined) => {
   program.setOptionValue('output', program.getOptionValue('output') ?? freeName(stem)).setOptionValue('psnr', true);
   const plan = planEncode(program);
   if (path === undefined) return demonstrate(sceneInput(plan), plan);
-  await withInputs(
-    [path],
-    plan.flags,
-    () => 'npm start -- -',
-    ([input]) => demonstrate(input, plan),
-  );
+  const purpose = { asVideo: plan.codec.isVideo, pipeCommand: () => 'npm start -- -' };
+  await withInputs([path], plan.flags, purpose, ([input]) => demonstrate(input, plan));
 });
 await runProgram(program);

@@ -20,6 +20,18 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
   };
 }
 
+export function decimal(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    return DECIMAL.test(text) && value >= min && value <= max ? value : refuse(`a number from ${min} to ${max}`);
+  };
+}
+
+export function countRange(text: string): [number, number] {
+  const [, low, high] = (/^(\d+) *(?:[,:-]|\.\.) *(\d+)$/.exec(text) ?? []).map(Number);
+  return low <= high && high <= 65535 ? [low, high] : refuse('low,high within 0 and 65535, such as 7000,9500');
+}
+
 /** `800k`, `2.5M` or a plain number; the prefixes are powers of 1000. */
 export function amount(unit: string): (text: string) => number {
   return (text) => {

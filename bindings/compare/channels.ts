@@ -1,5 +1,7 @@
 // Decides what can be compared between two frames that need not share a format or a depth.
 import { type CheckedFrame, isGray, isRgb, type PixelFormat } from '../core/frame.js';
+import { streamColorSpace } from '../core/stream-color.js';
+import { lumaWeights } from '../formats/video.js';
 
 export type Weights = [number, number, number];
 
@@ -32,13 +34,10 @@ const CHROMA_SUBSAMPLING: Partial<Record<PixelFormat, [number, number]>> = {
   I444: [1, 1],
 };
 
-const BT601_LUMA: Weights = [0.299, 0.587, 0.114];
-const LUMA_WEIGHTS: Record<string, Weights | undefined> = {
-  bt709: [0.2126, 0.7152, 0.0722],
-  'bt2020-ncl': [0.2627, 0.678, 0.0593],
-};
-
 export const peakOf = (bitDepth: number): number => (1 << bitDepth) - 1;
+
+const isFullRange = ({ colorSpace, format }: CheckedFrame): boolean =>
+  isRgb(format) || (colorSpace.fullRange ?? isGray(format));
 
 function pick(plane: number, sample: number, scale: number): Channel {
   const weights: Weights = [0, 0, 0];
@@ -54,17 +53,29 @@ function ownChannel({ format }: CheckedFrame, index: number, scale: number): Cha
 
 /** The luma of an RGB frame, in the colour space of the frame it is compared with. */
 function lumaOfRgb(frame: CheckedFrame, other: CheckedFrame, bitDepth: number): Channel {
-  const fullRange = other.colorSpace.fullRange ?? isGray(other.format);
+  const fullRange = isFullRange(other);
+  // Y4M and raw files lose the matrix, so limited-range video is taken to have the one our encoders give RGB.
+  const matrix = other.colorSpace.matrix ?? (fullRange ? undefined : streamColorSpace({}, frame).matrix);
   const level = 1 << (bitDepth - 8);
   const scale = (fullRange ? peakOf(bitDepth) : 219 * level) / peakOf(frame.bitDepth);
-  const [red, green, blue] = (LUMA_WEIGHTS[other.colorSpace.matrix ?? ''] ?? BT601_LUMA).map(
-    (weight) => weight * scale,
-  );
+  const [red, green, blue] = lumaWeights({ matrix }).map((weight) => weight * scale);
   const weights: Weights = frame.format === 'BGRA' ? [blue, green, red] : [red, green, blue];
   return { plane: 0, weights, offset: fullRange ? 0 : 16 * level };
 }
 
-export function pairChannels(a: CheckedFrame, b: CheckedFrame): Pairing {
+/** The same channel of a frame, moved from its own range to the other one at `bitDepth`. */
+function inOtherRange(frame: CheckedFrame, index: number, bitDepth: number): Channel {
+  const levels = (fullRange: boolean, depth: number): [zero: number, span: number] => {
+    const unit = 1 << (depth - 8);
+    const [black, span] = fullRange ? [0, peakOf(depth)] : [16 * unit, (index > 0 ? 224 : 219) * unit];
+    return [index > 0 ? 128 * unit : black, span];
+  };
+  const [fromZero, fromSpan] = levels(isFullRange(frame), frame.bitDepth);
+  const [toZero, toSpan] = levels(!isFullRange(frame), bitDepth);
+  return { ...ownChannel(frame, index, toSpan / fromSpan), offset: toZero - (fromZero * toSpan) / fromSpan };
+}
+
+export function pairChannels(a: CheckedFrame, b: CheckedFrame, matchRanges = false): Pairing {
   // Sensor counts keep their values whatever the width of the file that holds them.
   const areCounts = a.format === 'GRAY16' && b.format === 'GRAY16';
   const bitDepth = areCounts ? a.bitDepth : Math.max(a.bitDepth, b.bitDepth);
@@ -74,9 +85,13 @@ export function pairChannels(a: CheckedFrame, b: CheckedFrame): Pairing {
     // Video levels double with each added bit; in pictures the peak stays the peak.
     return chromaA && chromaB ? 1 << (bitDepth - frame.bitDepth) : peakOf(bitDepth) / peakOf(frame.bitDepth);
   };
+  const movesRange = matchRanges && isFullRange(a) !== isFullRange(b) && !isRgb(a.format) && !isRgb(b.format);
   const pair = (name: string, index: number, subsampling: [number, number] = [1, 1]): ChannelPair => ({
     name,
-    channels: [ownChannel(a, index, scaleOf(a)), ownChannel(b, index, scaleOf(b))],
+    channels: [
+      ownChannel(a, index, scaleOf(a)),
+      movesRange ? inOtherRange(b, index, bitDepth) : ownChannel(b, index, scaleOf(b)),
+    ],
     subsampling,
   });
 

@@ -22,6 +22,8 @@ export interface Comparison extends Quality {
 export interface ComparerOptions {
   /** In pixels. It is clipped to the picture. */
   area?: Area;
+  /** Brings the second frame to the first one's range, full or limited. Otherwise samples are taken as they are. */
+  matchRanges?: boolean;
   /** Called once for each distinct message. */
   onWarning?(message: string): void;
 }
@@ -77,7 +79,7 @@ export class Comparer {
   add(first: Frame, second: Frame): void {
     const [a, b] = [resolveFrame(first), resolveFrame(second)];
     const area = this.sharedArea(a, b);
-    const { pairs, bitDepth, lumaOnly } = pairChannels(a, b);
+    const { pairs, bitDepth, lumaOnly } = pairChannels(a, b, this.options.matchRanges);
     if (this.frames > 0 && bitDepth !== this.bitDepth) {
       throw new CodecError('invalid-data', `frame ${this.frames + 1} has ${bitDepth} bits, unlike those before it`);
     }

@@ -6,6 +6,14 @@ export interface ByteSource {
   readonly size: number | undefined;
   /** Fills `target` with at least `least` bytes, or fewer at the end, and returns how many. */
   read(target: Uint8Array, least: number): Promise<number>;
+  /** Only where `size` is known. It leaves the place of `read` alone. */
+  readAt?(position: number, target: Uint8Array): Promise<number>;
+}
+
+export interface RandomAccess {
+  size: number;
+  /** Shorter than `length` only at the end. */
+  read(position: number, length: number): Promise<Uint8Array<ArrayBuffer>>;
 }
 
 /** Where written bytes go. The caller may reuse `bytes` once a promise settles. */
@@ -17,6 +25,7 @@ export interface ByteSink {
 }
 
 const BUFFER_BYTES = 1 << 16;
+const MAX_HELD_BYTES = 2 ** 30;
 
 export const asciiBytes = (text: string): Uint8Array => new TextEncoder().encode(text);
 
@@ -73,6 +82,38 @@ export class ByteReader {
     const direct = await this.source.read(target.subarray(buffered), target.length - buffered);
     this.position += direct;
     return buffered + direct;
+  }
+
+  /** The rest, as it comes. Each piece is valid until the next. */
+  async *chunks(): AsyncGenerator<Uint8Array, void> {
+    for (let bytes = await this.peek(1); bytes.length > 0; bytes = await this.peek(1)) {
+      this.skip(bytes.length);
+      yield bytes;
+    }
+  }
+
+  /** For formats that point back and forth. A pipe has to be held whole. Nothing may have been consumed. */
+  async randomAccess(): Promise<RandomAccess> {
+    const { size } = this.source;
+    const readAt = this.source.readAt?.bind(this.source);
+    if (size !== undefined && readAt) {
+      const read: RandomAccess['read'] = async (position, length) => {
+        const bytes = new Uint8Array(Math.max(0, Math.min(length, size - position)));
+        return bytes.subarray(0, await readAt(position, bytes));
+      };
+      return { size, read };
+    }
+    let held = new Uint8Array(BUFFER_BYTES);
+    while ((await this.read(held.subarray(this.position))) > 0 && this.position === held.length) {
+      if (held.length >= MAX_HELD_BYTES) {
+        throw new CodecError('limit-exceeded', 'from a pipe, this format is limited to 1 GiB; name a file');
+      }
+      const larger = new Uint8Array(2 * held.length);
+      larger.set(held);
+      held = larger;
+    }
+    const whole = held.subarray(0, this.position);
+    return { size: whole.length, read: async (position, length) => whole.subarray(position, position + length) };
   }
 
   /** The text before the next line feed, or undefined if the source ends without one. */

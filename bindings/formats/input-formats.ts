@@ -1,13 +1,10 @@
 // Every kind of input, known by its first bytes. Readers load on demand, so that start-up stays quick.
-import { type ByteReader, hasAscii } from './bytes.js';
-import type { FrameSource } from './video.js';
+import { asciiText, type ByteReader, hasAscii } from './bytes.js';
+import { pictureSource } from './picture.js';
+import type { Facts, FrameSource, ReadOptions } from './video.js';
 
 /** The most that any signature needs. */
 export const SIGNATURE_BYTES = 400;
-
-export interface ReadOptions {
-  onWarning(message: string): void;
-}
 
 export interface InputFormat {
   /** As it reads in a sentence. */
@@ -17,6 +14,10 @@ export interface InputFormat {
   weakSignature?: boolean;
   /** Missing for what is known only well enough to be refused by name. */
   open?(reader: ByteReader, options: ReadOptions): Promise<FrameSource>;
+  /** For `info`, where it can say more or be quicker than by reading the frames. */
+  describe?(reader: ByteReader): Promise<Facts>;
+  /** It counts as a frame in a folder. */
+  picture?: boolean;
 }
 
 const startsWith =
@@ -24,6 +25,7 @@ const startsWith =
   (head: Uint8Array): boolean =>
     signatures.some((signature) => hasAscii(head, signature));
 
+const isPnm = (head: Uint8Array): boolean => /^(\xef\xbb\xbf)?P[1-6][\s#]/.test(asciiText(head.subarray(0, 6)));
 const isRiff = (head: Uint8Array, type: string): boolean => hasAscii(head, 'RIFF') && hasAscii(head, type, 8);
 
 /** Tests the byte after a leading start code. */
@@ -45,9 +47,29 @@ const isH264Start = (code: number): boolean => code < 0x80 && [1, 5, 6, 7, 9].in
 // prettier-ignore
 export const INPUT_FORMATS: readonly InputFormat[] = [
   { name: 'Y4M', matches: startsWith('YUV4MPEG2'), open: async (reader) => (await import('./y4m.js')).openY4m(reader) },
+  {
+    name: 'PNM', matches: isPnm, weakSignature: true, picture: true,
+    open: async (reader, options) => pictureSource((await import('./pnm.js')).readPnm(reader, options)),
+  },
+  {
+    name: 'PNG', matches: startsWith('\x89PNG'), picture: true,
+    open: async (reader, options) => pictureSource((await import('./png.js')).readPng(reader, options)),
+  },
+  {
+    name: 'TIFF', matches: startsWith('II*\0', 'MM\0*', 'II+\0', 'MM\0+'), weakSignature: true, picture: true,
+    open: async (reader, options) => pictureSource((await import('./tiff/tiff.js')).readTiff(reader, options)),
+  },
+  {
+    name: 'JPEG', matches: startsWith('\xff\xd8\xff'), weakSignature: true, picture: true,
+    open: async (reader, options) => (await import('./jpeg.js')).openJpeg(reader, options),
+    describe: async (reader) => (await import('./jpeg.js')).describeJpeg(reader),
+  },
 
   { name: 'HEIF or AVIF', matches: isHeif },
-  { name: 'MP4 or QuickTime', matches: isIsoMedia },
+  {
+    name: 'MP4', matches: isIsoMedia,
+    describe: async (reader) => (await import('./mp4-summary.js')).describeMp4(reader),
+  },
   { name: 'AVI', matches: (head) => isRiff(head, 'AVI ') },
   { name: 'WebP', matches: (head) => isRiff(head, 'WEBP') },
   { name: 'Matroska or WebM', matches: startsWith('\x1a\x45\xdf\xa3') },
@@ -55,11 +77,16 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
   { name: 'Flash Video', matches: startsWith('FLV\x01') },
   { name: 'Ogg', matches: startsWith('OggS\0') },
   { name: 'IVF', matches: startsWith('DKIF\0') },
+  { name: 'JPEG 2000', matches: startsWith('\0\0\0\x0cjP  ') },
+  { name: 'PAM or PFM', matches: startsWith('P7\n', 'PF\n', 'Pf\n'), weakSignature: true },
   { name: 'GIF', matches: startsWith('GIF87a', 'GIF89a') },
   { name: 'BMP', matches: (head) => hasAscii(head, 'BM') && hasAscii(head, '\0\0\0\0', 6), weakSignature: true },
   { name: 'MPEG-TS', matches: isTransportStream, weakSignature: true },
   { name: 'MPEG-1 or MPEG-2', matches: startCode((code) => code === 0xb3 || code === 0xba), weakSignature: true },
   { name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0xb0].includes(code)), weakSignature: true },
   { name: 'H.265', matches: startCode((code) => code === 0x40 || code === 0x46), weakSignature: true },
-  { name: 'H.264', matches: startCode(isH264Start), weakSignature: true },
+  {
+    name: 'H.264', matches: startCode(isH264Start), weakSignature: true,
+    describe: async (reader) => (await import('./h264-summary.js')).describeH264(reader),
+  },
 ];

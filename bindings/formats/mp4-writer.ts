@@ -7,8 +7,8 @@ import type { Packet } from '../core/packet.js';
 import { type ByteSink, hasAscii, viewOf } from './bytes.js';
 import type { Writer } from './video.js';
 
-/** Over an hour at 25 frames a second. */
-const MAX_INDEXED_FRAMES = 100_000;
+/** Half an hour at 25 frames a second. Writing the index takes about 700 bytes of memory a frame. */
+const MAX_INDEXED_FRAMES = 45_000;
 /** A fragment waits in memory for the next key frame. */
 const MAX_FRAGMENT_BYTES = 8 << 20;
 /** About what the muxer holds for a frame besides its bytes. */

@@ -3,7 +3,7 @@ import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import type { Packet } from '../core/packet.js';
 import type { ByteSink } from './bytes.js';
-import { framesPerSecond, type VideoInfo, type Writer } from './video.js';
+import { type ColorKind, framesPerSecond, type VideoInfo, type Writer } from './video.js';
 
 /** What a writer may need to know besides the items themselves. */
 export interface StreamDescription {
@@ -17,6 +17,8 @@ export interface OutputFormat<Item> {
   extensions: readonly string[];
   /** A file holds one picture, so a sequence needs numbered names. */
   onePicture?: boolean;
+  /** The kind of colour that frames had best arrive in. */
+  preferred?: ColorKind;
   open(sink: ByteSink, stream: StreamDescription): Promise<Writer<Item>>;
 }
 
@@ -39,10 +41,37 @@ async function openMp4(sink: ByteSink, { video, decoderConfig }: StreamDescripti
 export const PACKET_FORMATS: readonly PacketFormat[] = [
   { extensions: ['264', 'h264', 'avc'], codecs: ['h264'], open: openElementary },
   { extensions: ['mp4'], codecs: ['h264'], open: openMp4 },
+  { extensions: ['mjpeg', 'mjpg'], codecs: ['jpeg'], open: openElementary },
+  { extensions: ['jpg', 'jpeg'], codecs: ['jpeg'], open: openElementary, onePicture: true },
 ];
+
+type OpenFrames = OutputFormat<Frame>['open'];
+
+/** Frames in a pixel format that the file cannot hold are converted to its preferred kind of colour. */
+function frameFormat(extensions: string[], preferred: ColorKind, holds: RegExp, open: OpenFrames): OutputFormat<Frame> {
+  return {
+    extensions,
+    preferred,
+    async open(sink, stream) {
+      const writer = await open(sink, stream);
+      const fit = async (frame: Frame): Promise<Frame> =>
+        holds.test(frame.format) ? frame : (await import('./convert.js')).convertFrame(frame, preferred);
+      return { write: async (frame) => writer.write(await fit(frame)) };
+    },
+  };
+}
+
+const openY4m: OpenFrames = async (sink, { video }) => (await import('./y4m.js')).y4mWriter(sink, video);
+const openRaw: OpenFrames = async (sink) => (await import('./raw.js')).rawWriter(sink);
+const openPnm: OpenFrames = async (sink) => (await import('./pnm.js')).pnmWriter(sink);
+const openPng: OpenFrames = async (sink) => (await import('./png.js')).pngWriter(sink);
 
 /** A name that says nothing gets the first. */
 export const FRAME_FORMATS: readonly OutputFormat<Frame>[] = [
-  { extensions: ['y4m'], open: async (sink, { video }) => (await import('./y4m.js')).y4mWriter(sink, video) },
-  { extensions: ['yuv', 'raw'], open: async (sink) => (await import('./raw.js')).rawWriter(sink) },
+  frameFormat(['y4m'], 'yuv', /^(I4|GRAY)/, openY4m),
+  frameFormat(['yuv'], 'yuv', /^(I4|NV12|GRAY)/, openRaw),
+  { ...frameFormat(['pgm'], 'gray', /^GRAY/, openPnm), onePicture: true },
+  { ...frameFormat(['ppm'], 'rgb', /^RGB$/, openPnm), onePicture: true },
+  { ...frameFormat(['pnm'], 'rgb', /^(GRAY|RGB$)/, openPnm), onePicture: true },
+  { ...frameFormat(['png'], 'rgb', /^(GRAY|RGB$)/, openPng), onePicture: true },
 ];

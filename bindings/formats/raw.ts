@@ -51,6 +51,13 @@ export function readAhead(info: VideoInfo, bufferBytes: number, readFrame: ReadF
   };
 }
 
+/** How many frames of this length the rest of a file has room for. */
+export function countRecords(reader: ByteReader, recordBytes: number): Partial<VideoInfo> {
+  if (reader.size === undefined) return {};
+  const records = (reader.size - reader.position) / recordBytes;
+  return { expectedFrames: Math.floor(records), fillsFile: Number.isInteger(records) };
+}
+
 export function cutOffError(reader: ByteReader, index: number, detail: string): CodecError {
   return new CodecError('truncated', `cut off at byte ${reader.position}, inside frame ${index + 1} (${detail})`);
 }
@@ -58,8 +65,7 @@ export function cutOffError(reader: ByteReader, index: number, detail: string): 
 export function openRaw(reader: ByteReader, shape: Required<FrameShape>): FrameSource {
   checkVideoSize(shape.width, shape.height);
   const frameBytes = packedSize(shape);
-  const expectedFrames = reader.size && Math.floor(reader.size / frameBytes);
-  return readAhead({ ...shape, expectedFrames }, frameBytes, async (buffer, index) => {
+  return readAhead({ ...shape, ...countRecords(reader, frameBytes) }, frameBytes, async (buffer, index) => {
     const count = await reader.read(buffer);
     if (count === frameBytes) return buffer;
     if (count === 0) return undefined;

@@ -1,5 +1,5 @@
 import type { ColorSpace } from '../core/color-space.js';
-import type { Frame, FrameShape } from '../core/frame.js';
+import { type Frame, type FrameShape, isGray, isRgb, type PixelFormat } from '../core/frame.js';
 
 export const DEFAULT_FRAME_RATE = 25;
 export const MIN_FRAME_RATE = 0.001;
@@ -16,13 +16,31 @@ export interface VideoInfo extends Required<FrameShape> {
   interlacing?: 'top-first' | 'bottom-first' | 'mixed';
   /** For progress only: it may be worked out from the file's length. */
   expectedFrames?: number;
+  /** `expectedFrames` frames fill the file exactly. */
+  fillsFile?: boolean;
+}
+
+/** What `info` prints about a file. */
+export interface Facts extends Record<string, unknown> {
+  frames?: number;
+  frameRate?: number;
+  bytes?: number;
+}
+
+export interface ReadOptions {
+  /** The frames are for a video codec: its size limits apply, and samples stand for light rather than counts. */
+  asVideo?: boolean;
+  onWarning(message: string): void;
 }
 
 /** Uncompressed frames, whatever they were stored as. */
 export interface FrameSource {
   readonly info: VideoInfo;
-  /** The next frame, or undefined after the last. Its bytes may be overwritten by the next call. */
-  read(): Promise<Frame | undefined>;
+  /**
+   * The next frame, or undefined after the last. Its bytes may be overwritten by the next call.
+   * A decoder that can give either RGB or YUV heeds `preferred`.
+   */
+  read(preferred?: ColorKind): Promise<Frame | undefined>;
   /** Releases a decoder. */
   close?(): void;
 }
@@ -47,4 +65,16 @@ export function lowestTerms([numerator, denominator]: Ratio): Ratio {
 
 export function describeShape({ width, height, format, bitDepth }: Required<FrameShape>): string {
   return `${width}×${height} ${format}${bitDepth > 8 ? ` (${bitDepth} bits)` : ''}`;
+}
+
+export type ColorKind = 'gray' | 'rgb' | 'yuv';
+
+export function colorKindOf(format: PixelFormat): ColorKind {
+  return isGray(format) ? 'gray' : isRgb(format) ? 'rgb' : 'yuv';
+}
+
+/** The shares of red, green and blue in luma. An unknown matrix is taken as BT.601. */
+export function lumaWeights({ matrix }: ColorSpace): [number, number, number] {
+  if (matrix === 'bt709') return [0.2126, 0.7152, 0.0722];
+  return matrix === 'bt2020-ncl' ? [0.2627, 0.678, 0.0593] : [0.299, 0.587, 0.114];
 }

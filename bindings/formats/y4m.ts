@@ -1,7 +1,7 @@
 import { CodecError } from '../core/errors.js';
 import { bitDepthOf, type Frame, packedSize } from '../core/frame.js';
 import { asciiBytes, asciiText, type ByteReader, type ByteSink, hasAscii } from './bytes.js';
-import { cutOffError, packedBytes, readAhead } from './raw.js';
+import { countRecords, cutOffError, packedBytes, readAhead } from './raw.js';
 import { describeShape, type FrameSource, type VideoInfo, type Writer } from './video.js';
 import { formatY4mHeader, parseY4mHeader } from './y4m-header.js';
 
@@ -27,10 +27,9 @@ export async function openY4m(reader: ByteReader): Promise<FrameSource> {
   const { info, hasAlpha } = parseY4mHeader(line);
   const frameBytes = packedSize(info) + (hasAlpha ? info.width * info.height : 0);
   const recordBytes = MARKER.length + frameBytes;
-  info.expectedFrames = reader.size && Math.floor((reader.size - reader.position) / recordBytes);
 
   // Frame parameters are rare, so one read fetches a bare marker with its frame.
-  return readAhead(info, recordBytes, async (record, index) => {
+  return readAhead({ ...info, ...countRecords(reader, recordBytes) }, recordBytes, async (record, index) => {
     const start = reader.position;
     const length = await reader.read(record);
     const marker = asciiText(record.subarray(0, Math.min(length, MARKER.length)));
@@ -56,7 +55,10 @@ export function y4mWriter(sink: ByteSink, video: VideoInfo): Writer<Frame> {
   let firstShape: string | undefined;
   return {
     async write(frame) {
-      const shape = { format: frame.format, width: frame.width, height: frame.height, bitDepth: bitDepthOf(frame) };
+      const { format, width, height } = frame;
+      // FFmpeg knows grey of only these depths. Counts of any other keep their values in 16 bits.
+      const widens = format === 'GRAY16' && ![9, 10, 12].includes(bitDepthOf(frame));
+      const shape = { format, width, height, bitDepth: widens ? 16 : bitDepthOf(frame) };
       if (firstShape === undefined) {
         const colorSpace = frame.colorSpace ?? video.colorSpace;
         await sink.append(asciiBytes(formatY4mHeader({ ...video, ...shape, colorSpace })));

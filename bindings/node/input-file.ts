@@ -25,11 +25,16 @@ class DescriptorSource implements InputFile {
     readonly size: number | undefined,
   ) {}
 
-  async read(target: Uint8Array, least: number): Promise<number> {
+  readAt(position: number, target: Uint8Array): Promise<number> {
+    return this.read(target, target.length, position);
+  }
+
+  async read(target: Uint8Array, least: number, position?: number): Promise<number> {
     let count = 0;
     try {
       while (count < least && !this.closed) {
-        const reading = readAsync(this.descriptor, target, count, target.length - count, null);
+        const from = position === undefined ? null : position + count;
+        const reading = readAsync(this.descriptor, target, count, target.length - count, from);
         this.reading = reading;
         const { bytesRead } = await reading;
         if (bytesRead === 0) break;

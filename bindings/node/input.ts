@@ -1,104 +1,121 @@
 // From a name on the command line to frames.
 import { CodecError } from '../core/errors.js';
-import { type Frame, type FrameShape, packedSize } from '../core/frame.js';
+import type { Frame } from '../core/frame.js';
 import { ByteReader } from '../formats/bytes.js';
-import { INPUT_FORMATS, type InputFormat, type ReadOptions, SIGNATURE_BYTES } from '../formats/input-formats.js';
-import { openRaw } from '../formats/raw.js';
-import type { FrameSource, VideoInfo } from '../formats/video.js';
-import { openInputFile } from './input-file.js';
-import { extensionOf, identityOf, isStandardInput, shellQuote } from './paths.js';
+import type { InputFormat } from '../formats/input-formats.js';
+import type { ColorKind, FrameSource, ReadOptions, VideoInfo } from '../formats/video.js';
+import { type InputFile, openInputFile } from './input-file.js';
+import { identityOf, isStandardInput } from './paths.js';
+import { listSequence } from './sequence.js';
+import { matchSignature, sniff, type SniffOptions, unreadable } from './sniff.js';
 
-const RAW_EXTENSIONS = ['yuv', 'raw', 'rgb', 'rgba', 'bgra', 'gray', 'nv12'];
-/** Enough for every signature but a transport stream's. */
-const SHORT_SIGNATURE_BYTES = 12;
+export interface InputOptions extends ReadOptions, SniffOptions {}
 
-export interface InputOptions extends ReadOptions {
-  /** How to read a file that has no header. */
-  raw?: Required<FrameShape>;
-  /** The command that would take this input from a pipe, suggested for a format that cannot be read. */
-  pipeCommand: string;
-}
-
-/** Frames with a name. Every error from it starts with that name. */
-export interface Input {
+/** The frames of a file or of a sequence of files. Every error starts with the name of the file at fault. */
+export interface Input extends FrameSource {
   /** For messages. */
   name: string;
-  /** The file format's name, or `raw`. */
+  /** The name of the first file's format, or `raw`. */
   type: string;
-  info: VideoInfo;
   /** It comes from a pipe or a device, so it cannot be read again. */
   live: boolean;
   /** Of the files being read, which no output may replace. */
   identities: ReadonlySet<string | undefined>;
-  read(): Promise<Frame | undefined>;
   /** Ends a read that is waiting. */
   close(): void;
 }
 
-export function withName(name: string, error: unknown): unknown {
-  return error instanceof CodecError
-    ? new CodecError(error.code, `${name}: ${error.message}`, { cause: error })
-    : error;
+/** A file whose format is known, with nothing consumed yet. */
+export interface SniffedFile {
+  file: InputFile;
+  reader: ByteReader;
+  format: InputFormat;
 }
 
-async function sniff(reader: ByteReader): Promise<InputFormat | undefined> {
-  for (const length of [SHORT_SIGNATURE_BYTES, SIGNATURE_BYTES]) {
-    const head = await reader.peek(length);
-    if (head.length === 0) throw new CodecError('truncated', 'it is empty');
-    const format = INPUT_FORMATS.find((candidate) => candidate.matches(head));
-    if (format) return format;
-  }
-  return undefined;
-}
+const nameOf = (path: string): string => (isStandardInput(path) ? 'standard input' : path);
 
-/** Raw samples can spell a short signature, so other evidence outweighs one. */
-function isRaw(path: string, size: number | undefined, format: InputFormat, raw: FrameShape | undefined): boolean {
-  if (!format.weakSignature) return false;
-  if (!raw) return !format.open && RAW_EXTENSIONS.includes(extensionOf(path));
-  return size === undefined || size % packedSize(raw) === 0 || RAW_EXTENSIONS.includes(extensionOf(path));
-}
-
-async function openContent(path: string, reader: ByteReader, options: InputOptions): Promise<[string, FrameSource]> {
-  const format = await sniff(reader);
-  if (format && !isRaw(path, reader.size, format, options.raw)) {
-    if (format.open) return [format.name, await format.open(reader, options)];
-  } else if (options.raw) {
-    return ['raw', openRaw(reader, options.raw)];
-  } else if (RAW_EXTENSIONS.includes(extensionOf(path))) {
-    throw new CodecError('invalid-option', 'raw frames need --size WxH, and --format unless they are I420');
-  }
-  const source = isStandardInput(path) ? '-' : shellQuote(path);
-  const pipe = `ffmpeg -i ${source} -pix_fmt yuv420p -f yuv4mpegpipe - | ${options.pipeCommand}`;
-  if (format) throw new CodecError('unsupported', `${format.name} cannot be read yet; use: ${pipe}`);
-  throw new CodecError('invalid-data', `its format is unknown; for raw frames give --size WxH, or else try: ${pipe}`);
-}
-
-async function openFile(path: string, options: InputOptions): Promise<Omit<Input, 'name'>> {
-  const file = await openInputFile(path);
+/** Puts a file's name before any error of `work`. */
+export async function naming<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   try {
-    const [type, source] = await openContent(path, new ByteReader(file), options);
-    return {
-      type,
-      info: source.info,
-      live: file.size === undefined,
-      identities: new Set([identityOf(isStandardInput(path) ? 0 : path)]),
-      read: () => source.read(),
-      close() {
-        file.close();
-        source.close?.();
-      },
-    };
+    return await work();
+  } catch (cause) {
+    throw cause instanceof CodecError
+      ? new CodecError(cause.code, `${nameOf(path)}: ${cause.message}`, { cause })
+      : cause;
+  }
+}
+
+async function isPicture(path: string): Promise<boolean> {
+  const file = await openInputFile(path);
+  const format = await matchSignature(new ByteReader(file)).finally(() => file.close());
+  return format?.picture ?? false;
+}
+
+/** The files that a name stands for. */
+export async function listFiles(path: string, { onWarning }: ReadOptions): Promise<string[]> {
+  if (isStandardInput(path)) return [path];
+  return (await naming(path, () => listSequence(path, { isPicture, onWarning }))) ?? [path];
+}
+
+export async function openSniffed(path: string, options: SniffOptions): Promise<SniffedFile> {
+  const file = await openInputFile(path);
+  const reader = new ByteReader(file);
+  try {
+    return { file, reader, format: await sniff(path, reader, options) };
   } catch (error) {
     file.close();
     throw error;
   }
 }
 
+async function openFile(path: string, options: InputOptions): Promise<Omit<Input, 'name' | 'identities'>> {
+  const { file, reader, format } = await openSniffed(path, options);
+  try {
+    if (!format.open) throw unreadable(path, format, options);
+    const source = await format.open(reader, options);
+    const close = (): void => {
+      file.close();
+      source.close?.();
+    };
+    return { type: format.name, info: source.info, live: file.size === undefined, read: source.read, close };
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}
+
+function checkSameSize({ width, height }: Frame, first: VideoInfo): void {
+  if (width === first.width && height === first.height) return;
+  throw new CodecError('invalid-data', `the size changes from ${first.width}×${first.height} to ${width}×${height}`);
+}
+
 export async function openInput(path: string, options: InputOptions): Promise<Input> {
-  const name = isStandardInput(path) ? 'standard input' : path;
-  const fail = (error: unknown): never => {
-    throw withName(name, error);
+  const paths = await listFiles(path, options);
+  let index = 0;
+  let closed = false;
+  let current = await naming(paths[0], () => openFile(paths[0], options));
+  const { type, live } = current;
+  const info = paths.length > 1 ? { ...current.info, expectedFrames: paths.length } : current.info;
+
+  async function readCurrent(preferred?: ColorKind): Promise<Frame | undefined> {
+    const frame = await current.read(preferred);
+    if (frame && options.asVideo) checkSameSize(frame, info);
+    return frame;
+  }
+
+  async function read(preferred?: ColorKind): Promise<Frame | undefined> {
+    for (;;) {
+      const frame = await naming(paths[index], () => readCurrent(preferred));
+      if (frame || closed || index === paths.length - 1) return frame;
+      current.close();
+      current = await naming(paths[++index], () => openFile(paths[index], options));
+    }
+  }
+
+  const identities = new Set(paths.map((file) => identityOf(isStandardInput(file) ? 0 : file)));
+  const close = (): void => {
+    closed = true;
+    current.close();
   };
-  const input = await openFile(path, options).catch(fail);
-  return { ...input, name, read: () => input.read().catch(fail) };
+  return { name: nameOf(path), type, info, live, identities, read, close };
 }

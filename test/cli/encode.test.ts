@@ -78,6 +78,13 @@ describe('encode', () => {
     ['encode in.y4m -o out.mp4 --size 64x48', /is for raw frames/],
     ['encode in.y4m -o - --recon -', /cannot both/],
     ['encode in.yuv -o out.mp4', /raw frames need --size/],
+    ['encode in.y4m -o out.mp4 --quality 80', /--quality does not apply to h264/],
+    ['encode in.y4m -o out.mjpeg --no-scene-cut', /--no-scene-cut does not apply to jpeg/],
+    ['encode in.y4m -o out.mjpeg --ratio 9 --bpp 1', /only one of --ratio and --bpp/],
+    ['encode in.y4m -o out.mp4 --codec jpeg', /holds h264, not jpeg/],
+    ['encode in.y4m -o out.mjpeg --bit-depth 14', /16-bit grey; the input is I420/],
+    ['encode in.y4m -o out.jpg', /only one picture.*frame%04d.jpg/],
+    ['decode in.y4m -o out.gif', /must end in one of .y4m/],
     ['compare - -', /only one/],
   ])('exits 2 for %s', (args, message) => {
     const { run, list } = workspace({ 'in.y4m': clip, 'in.yuv': frames[0] });

@@ -103,6 +103,24 @@ describe('Comparer', () => {
     expect(await compare(b, a)).toMatchObject({ psnr: Infinity, maxError: 0 });
   });
 
+  it('matches ranges only when asked to', async () => {
+    const [limited, full] = [
+      flat('I420', [235, 128, 16]),
+      flat('I420', [255, 128, 0], { colorSpace: { fullRange: true } }),
+    ];
+    expect((await compare(limited, full)).maxError).toBe(20);
+    expect((await compare(limited, full, { matchRanges: true })).maxError).toBe(0);
+  });
+
+  it('takes untagged high-definition video as BT.709', async () => {
+    const size = { width: 1280, height: 1 };
+    const [red, video] = [
+      flat('RGB', Array(1280).fill([255, 0, 0]).flat(), size),
+      flat('I420', Array(2560).fill(63), size),
+    ];
+    expect((await compare(red, video)).maxError).toBe(0);
+  });
+
   it('refuses different sizes', async () => {
     await expect(compare(flat('GRAY8', [1]), flat('GRAY8', [1, 2, 3], { width: 3 }))).rejects.toThrow('1×1 and 3×1');
   });

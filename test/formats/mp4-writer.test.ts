@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { viewOf } from '../../bindings/formats/bytes.js';
+import { describeMp4 } from '../../bindings/formats/mp4-summary.js';
 import { Mp4Writer } from '../../bindings/formats/mp4-writer.js';
 import { ffmpegWasm } from '../support/ffmpeg.js';
-import { memorySink } from '../support/streams.js';
+import { memorySink, readerOf } from '../support/streams.js';
 
 const FRAME_RATE = 30000 / 1001;
 const FRAMES = 100;
@@ -67,6 +68,7 @@ describe('Mp4Writer', () => {
     const expected = await timedHashes(stream, ['-r', '30000/1001']);
     expect(expected).toHaveLength(FRAMES + 1);
     expect(await timedHashes(file)).toEqual(expected);
+    expect(await describeMp4(readerOf(file))).toMatchObject({ frames: FRAMES, keyFrames: 10, frameRate: 29.97003 });
   });
 
   it('asks for a key frame rather than hold an endless fragment', async () => {

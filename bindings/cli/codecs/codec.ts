@@ -1,6 +1,6 @@
 import type { Frame } from '../../core/frame.js';
 import type { Packet } from '../../core/packet.js';
-import type { VideoInfo } from '../../formats/video.js';
+import type { ColorKind, VideoInfo } from '../../formats/video.js';
 import type { CodecFlags } from './flags.js';
 
 export interface EncoderSetup {
@@ -9,6 +9,8 @@ export interface EncoderSetup {
   onWarning(message: string): void;
   /** Takes each frame as a decoder will show it, in order, and keeps it. */
   onReconstruction?: (frame: Frame) => void;
+  /** For a codec that can reconstruct in more than one kind of colour. */
+  reconstructionKind?: ColorKind;
 }
 
 /** What `encode` needs of any codec. */
@@ -23,6 +25,8 @@ export interface FrameEncoder {
 export interface Codec {
   /** The value of `--codec`. */
   name: string;
+  /** Every frame must have the same size, and samples stand for light rather than counts. */
+  isVideo: boolean;
   /** Any other codec flag is a usage error. */
   flags: readonly (keyof CodecFlags)[];
   /** Imports the codec itself only now, so that start-up stays quick. */

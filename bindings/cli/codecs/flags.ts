@@ -10,20 +10,61 @@ export interface CodecFlags {
   profile?: 'baseline';
   gop?: number;
   sceneCut?: boolean;
+  quality?: number;
+  ratio?: number;
+  bpp?: number;
+  maxBytes?: number;
+  maxError?: number;
+  bitDepth?: number;
+  range?: [number, number];
+  subsampling?: '4:2:0' | '4:2:2' | '4:4:4';
+  tables?: 'standard' | 'infrared';
+  huffman?: 'standard' | 'infrared' | 'optimal';
+  trellis?: boolean;
+  restart?: number | 'strip';
+  protectTargets?: boolean;
   roi?: Region[];
 }
 
 /** Each of these decides how many bits are spent, so only one may be given. */
-export const RATE_FLAGS: readonly (keyof CodecFlags)[] = ['qp', 'bitrate'];
+export const RATE_FLAGS: readonly (keyof CodecFlags)[] = ['qp', 'bitrate', 'quality', 'ratio', 'bpp', 'maxBytes'];
+
+function flag(usage: string, help: string, parse: (text: string, earlier: never) => unknown): Option {
+  return new Option(usage, help).argParser(parse as (text: string) => unknown);
+}
+
+function subsampling(text: string): string {
+  const digits = text.replaceAll(':', '');
+  return ['420', '422', '444'].includes(digits) ? [...digits].join(':') : values.refuse('420, 422 or 444');
+}
+
+function restartInterval(text: string): number | 'strip' {
+  if (text === 'strip') return text;
+  return /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : values.refuse('0 to 65535, or strip');
+}
 
 export const CODEC_OPTIONS: readonly Option[] = [
-  new Option('--qp <0..51>', 'constant quantiser; lower is better').argParser(values.wholeNumber(0, 51)),
-  new Option('--bitrate <bits/s>', 'average rate, such as 800k or 2.5M').argParser(values.amount('bits a second')),
+  flag('--qp <0..51>', 'constant quantiser; lower is better', values.wholeNumber(0, 51)),
+  flag('--bitrate <bits/s>', 'average rate, such as 800k or 2.5M', values.amount('bits a second')),
   new Option('--preset <name>', 'speed against size').choices(['fastest', 'fast']),
   new Option('--profile <name>', 'coding tools allowed').choices(['baseline']),
-  new Option('--gop <frames>', 'longest distance between key frames').argParser(values.wholeNumber(1)),
+  flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
-  new Option('--roi <x,y,w,h>', 'code this rectangle more finely; repeatable').argParser(
-    values.repeated(values.rectangle),
-  ),
+
+  flag('--quality <1..100>', "on libjpeg's scale (default: 80)", values.wholeNumber(1, 100)),
+  flag('--ratio <number>', 'compress at least this many times', values.decimal(1, 10000)),
+  flag('--bpp <bits>', 'at most this many bits a pixel', values.decimal(0.001, 64)),
+  flag('--max-bytes <bytes>', 'at most this size a picture, such as 40k', values.amount('bytes')),
+  flag('--max-error <levels>', 'no sample is off by more than this', values.wholeNumber(0, 65535)),
+  flag('--bit-depth <bits>', "the sensor's depth, for --ratio (default: the file's)", values.wholeNumber(8, 16)),
+  flag('--range <low,high>', "the counts to keep (default: each frame's own)", values.countRange),
+  flag('--subsampling <420|422|444>', 'resolution of colour', subsampling),
+  new Option('--tables <name>', 'quantisation tables').choices(['standard', 'infrared']),
+  new Option('--huffman <name>', 'Huffman tables').choices(['standard', 'infrared', 'optimal']),
+  new Option('--trellis', 'drop coefficients that cost more than they give'),
+  new Option('--no-trellis', 'keep them'),
+  flag('--restart <MCUs|strip>', 'distance between restart markers', restartInterval),
+  new Option('--protect-targets', 'find small targets and keep their contrast'),
+
+  flag('--roi <x,y,w,h>', 'code this rectangle more finely; repeatable', values.repeated(values.rectangle)),
 ];

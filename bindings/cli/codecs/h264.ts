@@ -3,6 +3,7 @@ import type { Codec } from './codec.js';
 
 export const h264: Codec = {
   name: 'h264',
+  isVideo: true,
   flags: ['qp', 'bitrate', 'preset', 'profile', 'gop', 'sceneCut', 'roi'],
 
   async createEncoder({ video, flags, onWarning, onReconstruction }) {
