@@ -20,7 +20,7 @@ interface DecodeFlags extends InputFlags {
 async function decode(input: Input, target: OutputTarget<Frame>, flags: DecodeFlags): Promise<void> {
   const job = new Job(input, flags.frames);
   const output = job.addOutput(target, { video: input.info });
-  const ending = await job.run({ preferred: target.format.preferred, write: (frame) => output.write(frame) });
+  const ending = await job.run({ preferred: () => target.format.preferred, write: (frame) => output.write(frame) });
   if (!ending) return;
   const { frames, seconds } = ending;
   await report(ending, {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { Comparison } from '../compare/comparer.js';
-import type { Frame } from '../core/frame.js';
+import { type Frame, isRgb } from '../core/frame.js';
 import type { Packet } from '../core/packet.js';
-import { framesPerSecond } from '../formats/video.js';
+import { type ColorKind, framesPerSecond } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { shellQuote } from '../node/paths.js';
 import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
@@ -61,13 +61,18 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
     }
   }
 
+  // A bound on the error is meant of the colours that people see.
+  let preferred: ColorKind = flags.maxError === undefined ? 'yuv' : 'rgb';
+
   function write(frame: Frame): Promise<void> {
+    // RGB is converted to the stream's colour space, whereas a later JPEG's own planes would not match it.
+    if (plan.codec.isVideo && isRgb(frame.format)) preferred = 'rgb';
     meter?.addSource(frame);
     return deliver(() => encoder.encode(frame, output.needsKeyFrame));
   }
 
   const flush = (): Promise<void> => deliver(() => encoder.flush());
-  const ending = await job.run({ preferred: 'yuv', write, flush, bitrate }).finally(() => encoder.close());
+  const ending = await job.run({ preferred: () => preferred, write, flush, bitrate }).finally(() => encoder.close());
   if (!ending) return undefined;
   return { ...ending, bytes: output.bytes, bitrate: bitrate(ending.frames), encoderSeconds, quality: meter?.result() };
 }
@@ -77,7 +82,9 @@ export async function encodeAndReport(input: Input, plan: EncodePlan): Promise<v
   if (!result) return;
   const { frames, bytes, bitrate, seconds, quality } = result;
   const { width, height } = input.info;
-  const summary = [formatFrames(frames), formatBytes(bytes), formatBitrate(bitrate), formatSpeed(frames / seconds)];
+  const bitsPerPixel = `${((8 * bytes) / (frames * width * height)).toFixed(3)} bits/pixel`;
+  const rate = plan.output.format.onePicture ? bitsPerPixel : formatBitrate(bitrate);
+  const summary = [formatFrames(frames), formatBytes(bytes), rate, formatSpeed(frames / seconds)];
   if (quality) summary.push(`PSNR ${formatDecibels(quality.psnr)} dB`);
   await report(result, {
     json: plan.flags.json,

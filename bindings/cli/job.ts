@@ -15,7 +15,8 @@ import { formatFrames } from './units.js';
 const SIGNAL_RACE_MILLISECONDS = 50;
 
 export interface FrameConsumer {
-  preferred?: ColorKind;
+  /** The kind of colour that the next frame had best arrive in. */
+  preferred(): ColorKind | undefined;
   write(frame: Frame): Promise<void>;
   flush?(): Promise<void>;
   /** For the progress line. */
@@ -72,7 +73,7 @@ export class Job {
     while (progress.frames < this.maxFrames && !this.interruption.happened) {
       let frame: Frame | undefined;
       try {
-        frame = await this.input.read(consumer.preferred);
+        frame = await this.input.read(consumer.preferred());
       } catch (error) {
         if (!(error instanceof CodecError)) throw error;
         if (this.input.live) await setTimeout(SIGNAL_RACE_MILLISECONDS);

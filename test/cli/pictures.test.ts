@@ -36,6 +36,17 @@ describe('sequences', () => {
     expect(String(read('1.pgm'))).toBe(flat(1));
   });
 
+  it('keep their colours in H.264 when PNG and JPEG alternate', async () => {
+    const red = `P3 16 16 255 ${'228 62 62 '.repeat(256)}`;
+    const { json, read } = workspace({ 'red.ppm': red });
+    json('decode red.ppm -o 1.png');
+    json('encode red.ppm -o 2.jpg');
+    json(['encode', '.', '-o', 'out.264', '--qp', '10']);
+    const rgb = await ffmpegSamples(read('out.264'), 'rgb24');
+    expect(rgb).toHaveLength(3 * 768);
+    expect(Math.max(...rgb.map((value, index) => Math.abs(value - (index % 3 ? 62 : 228))))).toBeLessThanOrEqual(3);
+  });
+
   it('may change size for JPEG but not for H.264', () => {
     const { run, json } = workspace({ '1.pgm': flat(1), '2.pgm': flat(2, 4) });
     expect(json('encode %d.pgm -o out.mjpeg').frames).toBe(2);
@@ -63,6 +74,8 @@ describe('JPEG', () => {
     expect(json('info a.jpg').sampling).toBe('2x1,1x1,1x1');
     expect(read('a.jpg').includes(Buffer.of(0xff, 0xdd, 0, 4, 0, 3))).toBe(true);
     expect(await ffmpegSamples(read('a.jpg'), 'rgb24')).toHaveLength(96 * 64 * 3);
+    json('encode a.jpg -o b.jpg --max-error 6');
+    expect(json('compare a.jpg b.jpg').maxError).toBeLessThanOrEqual(6);
     expect(json('encode in.ppm -o a.jpg --max-bytes 2k').bytes).toBeLessThanOrEqual(2000);
     expect(json('encode in.pgm -o a.jpg --max-error 300 --psnr').quality.maxError).toBeLessThanOrEqual(300);
     expect(run('encode in.pgm -o a.jpg --range 30000,31000 --quality 100').stderr).toMatch(/clipped/);
