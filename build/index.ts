@@ -1,7 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { withSharedMemory } from '../bindings/core/shared-memory.js';
 import { buildWasm } from './wasm.js';
+import { buildWorkerScript } from './worker-script.js';
+
+/** The modules that some schedule runs on workers. */
+const THREADED = /^(mpeg4-encode|wavelet)/;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
 
@@ -11,6 +16,7 @@ const entryPoints = readdirSync('bindings')
   .filter((entry) => existsSync(entry.in));
 
 const modules = await buildWasm();
+await buildWorkerScript();
 rmSync('dist', { recursive: true, force: true });
 await build({
   entryPoints,
@@ -28,7 +34,9 @@ await build({
 // For the `module` option.
 mkdirSync('dist/wasm');
 for (const name of modules.filter((name) => !name.endsWith('-kernels'))) {
-  copyFileSync(`.cache/wasm/${name}.wasm`, `dist/wasm/${name}.wasm`);
+  const binary = readFileSync(`.cache/wasm/${name}.wasm`);
+  writeFileSync(`dist/wasm/${name}.wasm`, binary);
+  if (THREADED.test(name)) writeFileSync(`dist/wasm/${name}.shared.wasm`, withSharedMemory(binary));
 }
 // The loader is bundled, so that a codec subpath imports no other package.
 copyFileSync('node_modules/assemblyscript/LICENSE', 'dist/assemblyscript-loader.LICENSE');

@@ -14,9 +14,11 @@ export type CodecErrorCode =
   | 'limit-exceeded'
   /** The object was used after `close()`. */
   | 'closed'
+  /** The caller's `AbortSignal` fired. Its reason is the error's `cause`. */
+  | 'aborted'
   /** Reading or writing failed. */
   | 'io'
-  /** A fault in fieldcodec itself. */
+  /** A fault in fieldcodec itself, or a worker thread that died. */
   | 'internal';
 
 /** The one error type that fieldcodec throws. */

@@ -1,6 +1,7 @@
 import { instantiate } from '@assemblyscript/loader';
 import { checkOption } from './checks.js';
 import { CodecError } from './errors.js';
+import { importsSharedMemory, MAX_PAGES, withSharedMemory } from './shared-memory.js';
 
 const PAGE_BYTES = 65536;
 /** Holds any module's constant tables. */
@@ -8,12 +9,12 @@ const INITIAL_PAGES = 4;
 
 /** A running module with a memory of its own. */
 export class WasmInstance<Exports> {
-  /** The whole memory. `reserve` replaces this view. */
-  bytes: Uint8Array<ArrayBuffer>;
+  /** The whole memory, which may be shared. `reserve` replaces this view. */
+  bytes: Uint8Array;
 
   constructor(
     readonly exports: Exports,
-    private readonly memory: WebAssembly.Memory,
+    readonly memory: WebAssembly.Memory,
   ) {
     this.bytes = new Uint8Array(memory.buffer);
   }
@@ -37,29 +38,47 @@ function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-async function compile(base64: string): Promise<WebAssembly.Module> {
+async function compile(binary: Uint8Array<ArrayBuffer>): Promise<WebAssembly.Module> {
   try {
-    return await WebAssembly.compile(decodeBase64(base64));
+    return await WebAssembly.compile(binary);
   } catch (cause) {
     const message = 'this engine cannot compile SIMD WebAssembly; where compiling is forbidden, pass the module option';
     throw new CodecError('unsupported', message, { cause });
   }
 }
 
+/** Checks a caller's `module` option. */
+export function checkModule(module: unknown): WebAssembly.Module | undefined {
+  if (module === undefined || module instanceof WebAssembly.Module) return module;
+  return checkOption.fail('module', module, 'a WebAssembly.Module');
+}
+
+function createMemory(shared: boolean): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: INITIAL_PAGES, ...(shared && { maximum: MAX_PAGES, shared }) });
+  } catch (cause) {
+    if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of WebAssembly memory', { cause });
+    throw new CodecError('unsupported', 'this engine has no shared WebAssembly memory', { cause });
+  }
+}
+
 /** An embedded `.wasm`, compiled on first use. */
 export class EmbeddedModule<Exports> {
-  private compiled: Promise<WebAssembly.Module> | undefined;
+  private unshared: Promise<WebAssembly.Module> | undefined;
+  private shared: Promise<WebAssembly.Module> | undefined;
 
   constructor(private readonly base64: string) {}
 
-  /** `precompiled` stands in for the embedded bytes where compiling at run time is forbidden. */
+  /** The module for a shared memory, to pass to `instantiate`. */
+  compileShared(): Promise<WebAssembly.Module> {
+    return (this.shared ??= compile(withSharedMemory(decodeBase64(this.base64))));
+  }
+
+  /** `precompiled` stands in for the embedded bytes. It gets the kind of memory that it imports. */
   async instantiate(precompiled?: WebAssembly.Module): Promise<WasmInstance<Exports>> {
-    if (precompiled !== undefined && !(precompiled instanceof WebAssembly.Module)) {
-      checkOption.fail('module', precompiled, 'a WebAssembly.Module');
-    }
-    const module = precompiled ?? (await (this.compiled ??= compile(this.base64)));
+    const module = checkModule(precompiled) ?? (await (this.unshared ??= compile(decodeBase64(this.base64))));
+    const memory = createMemory(importsSharedMemory(module));
     try {
-      const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES });
       const { instance } = await instantiate(module, { env: { memory } });
       return new WasmInstance(instance.exports as Exports, memory);
     } catch (cause) {

@@ -1,0 +1,51 @@
+// A module links either with shared memory or with unshared memory. Only the unshared one is built and embedded.
+
+/** Shared memory must state a maximum: all that 32 bits address. */
+export const MAX_PAGES = 65536;
+
+const HEADER_BYTES = 8;
+const CUSTOM_SECTION = 0;
+const IMPORT_SECTION = 2;
+/** One import, `env.memory`, with a minimum only. The flag byte of its limits comes last. */
+const MEMORY_IMPORT = '\x01\x03env\x06memory\x02\x00';
+const SHARED_WITH_MAXIMUM = 3;
+/** A compiled module does not tell the type of its imports, so an empty custom section of this name does. */
+const MARK = 'shared';
+
+const ascii = (text: string): number[] => Array.from(text, (character) => character.charCodeAt(0));
+const toLeb128 = (value: number): number[] => (value < 128 ? [value] : [(value & 127) | 128, ...toLeb128(value >>> 7)]);
+const section = (id: number, content: number[]): number[] => [id, ...toLeb128(content.length), ...content];
+
+/** Where the content of the section at `start` lies. */
+function contentOf(binary: Uint8Array, start: number): [number, number] {
+  let position = start + 1;
+  let size = 0;
+  for (let shift = 0, byte = 128; byte & 128; shift += 7) size |= ((byte = binary[position++]) & 127) << shift;
+  return [position, position + size];
+}
+
+/** The same module, importing a shared memory. */
+export function withSharedMemory(binary: Uint8Array): Uint8Array<ArrayBuffer> {
+  let start = HEADER_BYTES;
+  while (start < binary.length && binary[start] !== IMPORT_SECTION) [, start] = contentOf(binary, start);
+  const [contentStart, end] = contentOf(binary, start);
+  const imports = [...binary.subarray(contentStart, end)];
+  if (!ascii(MEMORY_IMPORT).every((byte, index) => byte === imports[index])) {
+    throw new TypeError('the module must import an unshared memory and nothing else');
+  }
+  imports[MEMORY_IMPORT.length - 1] = SHARED_WITH_MAXIMUM;
+  const replacement = [
+    ...section(IMPORT_SECTION, [...imports, ...toLeb128(MAX_PAGES)]),
+    ...section(CUSTOM_SECTION, [MARK.length, ...ascii(MARK)]),
+  ];
+  const shared = new Uint8Array(start + replacement.length + binary.length - end);
+  shared.set(binary.subarray(0, start));
+  shared.set(replacement, start);
+  shared.set(binary.subarray(end), start + replacement.length);
+  return shared;
+}
+
+/** Whether `module` was compiled from a result of `withSharedMemory`. */
+export function importsSharedMemory(module: WebAssembly.Module): boolean {
+  return WebAssembly.Module.customSections(module, MARK).length > 0;
+}

@@ -1,0 +1,31 @@
+// A job is plain data, so that it can be posted to a worker.
+
+/** Holds a stage back: before `row`, the counter must have reached `min(from + row, upTo)`. */
+export interface Wait {
+  counter: number;
+  from: number;
+  upTo?: number;
+}
+
+/** One export of the module, called as `call(...args, row)`. */
+export interface Stage<Exports = Record<string, unknown>> {
+  call: keyof Exports & string;
+  args?: readonly number[];
+  waits?: readonly Wait[];
+  /** A counter that goes up by one after each call. */
+  advances?: number;
+}
+
+/** For each row from `firstRow` (0) up to but excluding `rows` (1), in steps of `rowStep` (1): all stages in turn. */
+export interface Pass<Exports = Record<string, unknown>> {
+  stages: readonly Stage<Exports>[];
+  rows?: number;
+  firstRow?: number;
+  rowStep?: number;
+}
+
+/** What one worker does for a job. A worker finishes a task before it starts that of the next job. */
+export type Task<Exports = Record<string, unknown>> = readonly Pass<Exports>[];
+
+/** A task for each worker, by index. An empty or absent task leaves that worker free. */
+export type Job<Exports> = readonly Task<Exports>[];

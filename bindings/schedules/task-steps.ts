@@ -1,0 +1,38 @@
+import type { Task } from './job.js';
+import type { Progress } from './progress.js';
+
+export type StageExports = Record<string, (...args: number[]) => number | undefined>;
+
+/** What a task needs before it can go on. */
+export interface Need {
+  counter: number;
+  target: number;
+}
+
+export type TaskSteps = Generator<Need | undefined, number, void>;
+
+/**
+ * Runs a task, on whichever thread. It yields a `Need` for as long as that is unmet, and nothing after each row.
+ * It returns what the last call returned, or 0.
+ */
+export function* taskSteps(task: Task, exports: StageExports, progress: Progress): TaskSteps {
+  let result: number | undefined;
+  for (const { stages, rows = 1, firstRow = 0, rowStep = 1 } of task) {
+    for (let row = firstRow; row < rows; row += rowStep) {
+      for (const { call, args = [], waits = [], advances } of stages) {
+        for (const { counter, from, upTo = Infinity } of waits) {
+          const target = Math.min(from + row, upTo);
+          while (!progress.hasReached(counter, target)) yield { counter, target };
+        }
+        try {
+          result = exports[call](...args, row);
+        } catch (cause) {
+          throw new Error(`${call} failed on row ${row}: ${String(cause)}`, { cause });
+        }
+        if (advances !== undefined) progress.advance(advances, 1);
+      }
+      yield;
+    }
+  }
+  return result ?? 0;
+}
