@@ -29,7 +29,7 @@ export function loadClip(name: string): Clip {
   const clip = BENCH_CLIPS.find((clip) => clip.name === name);
   if (!clip || !hasCorpus() || !hasProgram('ffmpeg')) throw new Error(`the clip ${name} needs the corpus and ffmpeg`);
   const { file, width, height, count } = clip;
-  const input = ['-i', corpusPath('video', file), '-an', '-vsync', '0', '-frames:v', `${count}`];
+  const input = ['-i', corpusPath('video', file), '-an', '-fps_mode', 'passthrough', '-frames:v', `${count}`];
   const { output } = ffmpegNative([...input, '-f', 'rawvideo', '-']);
   return { name, width, height, bytes: output, frames: splitFrames(output, width, height) };
 }

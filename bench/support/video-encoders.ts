@@ -1,0 +1,134 @@
+// Video encoders under one interface, and the comparison that every video benchmark makes of them.
+import type { Frame, Packet } from '../../bindings/core/index.js';
+import { createFfmpegCore, ffmpegNative } from '../../test/support/ffmpeg.js';
+import { bdRate, type RatePoint } from './bd-rate.js';
+import { type Clip, CLIP_NAMES, loadClip } from './clips.js';
+import { geometricMean, mean, race, time } from './measure.js';
+import { printTable } from './table.js';
+
+export const GOP = 250;
+
+export interface VideoEncoder {
+  name: string;
+  /** `seconds` leaves out loading the encoder and bringing the frames into memory. */
+  encode(clip: Clip, qp: number): Promise<{ stream: Uint8Array; seconds: number }>;
+}
+
+interface Encoder {
+  encode(frame: Frame): Promise<Packet[]>;
+  flush(): Promise<Packet[]>;
+  close(): void;
+}
+
+/** One of ours. The time includes creating it. */
+export function ownEncoder(name: string, create: (clip: Clip, qp: number) => Promise<Encoder>): VideoEncoder {
+  return {
+    name,
+    async encode(clip, qp) {
+      const { width, height } = clip;
+      const packets: Packet[] = [];
+      const seconds = await time(async () => {
+        const encoder = await create(clip, qp);
+        for (const data of clip.frames)
+          packets.push(...(await encoder.encode({ format: 'I420', width, height, data })));
+        packets.push(...(await encoder.flush()));
+        encoder.close();
+      });
+      return { stream: Buffer.concat(packets.map(({ data }) => data)), seconds };
+    },
+  };
+}
+
+function ffmpegArguments({ width, height }: Clip, input: string, codec: string): string[] {
+  return `-f rawvideo -s ${width}x${height} -r 25 -i ${input} -threads 1 -g ${GOP} ${codec}`.split(' ');
+}
+
+/** `codec` gives FFmpeg's output options for a QP, ending with the format. */
+export function wasmFfmpeg(name: string, codec: (qp: number) => string): VideoEncoder {
+  return {
+    name,
+    async encode(clip, qp) {
+      const core = await createFfmpegCore();
+      core.FS.writeFile('in.yuv', clip.bytes);
+      const seconds = await time(() => core.exec('-v', 'error', ...ffmpegArguments(clip, 'in.yuv', codec(qp)), 'out'));
+      return { stream: core.FS.readFile('out'), seconds };
+    },
+  };
+}
+
+/** The system's FFmpeg. Its time is that of a whole process, fed through a pipe. */
+export function nativeFfmpeg(name: string, codec: (qp: number) => string): VideoEncoder {
+  return {
+    name,
+    async encode(clip, qp) {
+      const start = performance.now();
+      const { output } = ffmpegNative([...ffmpegArguments(clip, '-', codec(qp)), '-'], clip.bytes);
+      return { stream: output, seconds: (performance.now() - start) / 1000 };
+    },
+  };
+}
+
+/** Luma PSNR of the mean squared error over all frames, as FFmpeg's psnr filter gives it, on FFmpeg's decode. */
+function lumaPsnr(stream: Uint8Array, clip: Clip): number {
+  const { output } = ffmpegNative(['-i', '-', '-fps_mode', 'passthrough', '-f', 'rawvideo', '-'], stream);
+  if (output.length !== clip.bytes.length) throw new Error(`${clip.name} came back with another length`);
+  const [samples, frameBytes, { bytes }] = [clip.width * clip.height, clip.frames[0].length, clip];
+  let sum = 0;
+  for (let start = 0; start < bytes.length; start += frameBytes) {
+    for (let at = start; at < start + samples; at++) sum += (output[at] - bytes[at]) * (output[at] - bytes[at]);
+  }
+  return 10 * Math.log10((255 * 255 * samples * clip.frames.length) / sum);
+}
+
+/** The bench clips that `filters` name, or all of them. */
+export function chosenClips(filters: string[]): string[] {
+  const named = CLIP_NAMES.filter((name) => filters.includes(name));
+  return named.length > 0 ? named : CLIP_NAMES;
+}
+
+/** A pair is an encoder and the one that it is measured against. */
+export type Pair = [VideoEncoder, VideoEncoder];
+
+export async function printBdRates(pairs: Pair[], clipNames: string[], qps: number[]): Promise<void> {
+  const results = pairs.map((): number[] => []);
+  for (const name of clipNames) {
+    const clip = loadClip(name);
+    const curves = new Map(pairs.flat().map((encoder): [VideoEncoder, RatePoint[]] => [encoder, []]));
+    for (const [encoder, curve] of curves) {
+      for (const qp of qps) {
+        const { stream } = await encoder.encode(clip, qp);
+        curve.push({ bytes: stream.length, psnr: lumaPsnr(stream, clip) });
+      }
+    }
+    pairs.forEach(([test, anchor], index) => results[index].push(bdRate(curves.get(anchor), curves.get(test))));
+  }
+  const percent = (value: number): string => `${value < 0 ? '−' : '+'}${Math.abs(value).toFixed(1)}%`;
+  printTable(
+    ['BD-rate of', 'against', ...clipNames, 'Mean'],
+    pairs.map(([test, anchor], i) => [test.name, anchor.name, ...[...results[i], mean(results[i])].map(percent)]),
+  );
+}
+
+export async function printSpeeds(pairs: Pair[], clipNames: string[], qp: number): Promise<void> {
+  const encoders = [...new Set(pairs.flat())];
+  const speeds = new Map(encoders.map((encoder): [VideoEncoder, number[]] => [encoder, []]));
+  for (const name of clipNames) {
+    const clip = loadClip(name);
+    const seconds = await race(
+      encoders.map((encoder) => async () => (await encoder.encode(clip, qp)).seconds),
+      3,
+    );
+    encoders.forEach((encoder, index) => speeds.get(encoder).push(clip.frames.length / seconds[index]));
+  }
+  printTable(
+    ['Frames/s', ...clipNames],
+    encoders.map((encoder) => [encoder.name, ...speeds.get(encoder).map((speed) => speed.toFixed(speed < 20 ? 1 : 0))]),
+  );
+  printTable(
+    ['Speed of', 'against', ...clipNames, 'Geometric mean'],
+    pairs.map(([test, anchor]) => {
+      const ratios = speeds.get(test).map((speed, index) => speed / speeds.get(anchor)[index]);
+      return [test.name, anchor.name, ...[...ratios, geometricMean(ratios)].map((ratio) => `${ratio.toFixed(2)}×`)];
+    }),
+  );
+}
