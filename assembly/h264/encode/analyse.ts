@@ -6,6 +6,7 @@ import { BlockMode } from '../intra-predict-4x4';
 import { MAX_QP, swapBlockOrder } from '../tables';
 import { writeMacroblock } from './cavlc-macroblock';
 import { Encoder } from './context';
+import { FLAT_COLOUR_QP, missesFlatColour } from './flat-colour';
 import { analyseInter, repeatMacroblock } from './inter';
 import { NO_LIMIT, tryIntra } from './intra';
 import { MacroblockType, NOT_INTER } from './macroblock';
@@ -67,19 +68,23 @@ function adoptPcm(worker: Worker): usize {
 }
 
 /** Returns the tile that holds the reconstruction. */
+function codeAt(worker: Worker, qp: i32, intra: bool): usize {
+  worker.qp = qp;
+  worker.quantiser = quantiserFor(qp, BlockKind.Inter);
+  worker.overflowed = worker.needsPcm = false;
+  worker.record.toleratedError = 0;
+  if (!intra) return worker.encoder.isRepeat ? repeatMacroblock(worker) : analyseInter(worker);
+  tryIntra(worker, NO_LIMIT);
+  return worker.tile;
+}
+
+/** Returns the tile that holds the reconstruction. */
 function analyseMacroblock(worker: Worker, qp: i32): usize {
   const encoder = worker.encoder;
-  let tile = worker.tile;
+  let tile = codeAt(worker, qp, encoder.isKey);
   // Where quantisation error would overflow a decoder, half the step halves the error.
-  do {
-    worker.qp = qp;
-    worker.quantiser = quantiserFor(qp, BlockKind.Inter);
-    worker.overflowed = worker.needsPcm = false;
-    worker.record.toleratedError = 0;
-    if (encoder.isKey) tryIntra(worker, NO_LIMIT);
-    else tile = encoder.isRepeat ? repeatMacroblock(worker) : analyseInter(worker);
-    qp -= 6;
-  } while (worker.overflowed);
+  while (worker.overflowed) tile = codeAt(worker, worker.qp - 6, encoder.isKey);
+  if (missesFlatColour(worker, tile) && !encoder.isRepeat) tile = codeAt(worker, min(qp, FLAT_COLOUR_QP), true);
   const levels = finishRecord(worker);
   return worker.needsPcm || (levels > SURELY_SMALL && isLargerThanPcm(worker)) ? adoptPcm(worker) : tile;
 }
