@@ -27,7 +27,7 @@ export function buildPatternCodes(): void {
 
 /** 9.2.1 for many blocks at once. A count outside the picture is negative, so the greater of the two stands in. */
 @inline
-function tokenTables(left: v128, above: v128): v128 {
+export function tokenTables(left: v128, above: v128): v128 {
   const zero = i8x16.splat(0);
   const either = i8x16.max_s(i8x16.max_s(left, above), zero);
   const context = v128.bitselect(either, i8x16.avgr_u(left, above), i8x16.lt_s(v128.or(left, above), zero));
