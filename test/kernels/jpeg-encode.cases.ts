@@ -77,6 +77,7 @@ export default [
     },
     twin: twins.scaleWords,
   })),
+  { module, kernel: 'findPeaks', prepare: (setup) => [samples(setup, 5 * 12) + 52, 24], twin: twins.findPeaks },
   {
     module,
     kernel: 'findRange',

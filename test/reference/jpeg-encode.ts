@@ -99,6 +99,20 @@ export function quantise({ i16, u16, f32 }: Memory, coefficients, quantiser, lev
   return (BigInt(halves[1]) << 32n) | BigInt(halves[0] >>> 0);
 }
 
+export function findPeaks({ i16 }: Memory, centre, stride) {
+  let peaks = 0;
+  for (let bit = 0; bit < 16; bit++) {
+    const [at, sign] = [centre / 2 + (bit & 7), bit < 8 ? 1 : -1];
+    let isPeak = true;
+    for (let near = 0; near < 25; near++) {
+      const lead = (i16[at] - i16[at + ((Math.floor(near / 5) - 2) * stride) / 2 + (near % 5) - 2]) * sign;
+      isPeak &&= near < 12 ? lead > 0 : lead >= 0;
+    }
+    peaks |= Number(isPeak) << bit;
+  }
+  return peaks;
+}
+
 /** Each symbol's code as a string of bits. */
 export function codesOf({ counts, symbols }: HuffmanTable) {
   const codes: string[] = [];

@@ -1,11 +1,12 @@
 // Holds decoded samples to bounds: all of them to an error, or those of small targets to their contrast.
 import { ZIGZAG } from '../../common/zigzag';
-import { BLOCK_BYTES, Encoder, theEncoder } from './encoder';
+import { BLOCK_BYTES, Component, Encoder, theEncoder } from './encoder';
 import { fitBlock, LOWER, prepareWorkspace, UNBOUNDED, UPPER } from './fit';
 import { maskOf, QUANTISER_BYTES } from './quantise';
 import { LEAST_SAMPLE } from './rows';
 import { Target, targetAt } from './targets';
 
+const LANE_NUMBERS: usize = memory.data<i32>([0, 1, 2, 3], 16);
 const TURNS = 40;
 /** Shares of a target's contrast: the error allowed at its peak, and in the pixels that touch the peak. */
 const PEAK_TOLERANCE: f32 = 0.04;
@@ -20,6 +21,18 @@ function blockAt(encoder: Encoder, component: i32, x: i32, y: i32): usize {
   return (y >> (3 + shiftY)) * encoder.blocksPerStrip + (x >> (3 + shiftX)) * blocksPerMcu + inMcu;
 }
 
+/** Decoders clamp, so a bound at or past the end of the range holds by itself. */
+function openClampedBounds(encoder: Encoder): void {
+  const least = f32x4.splat(<f32>LEAST_SAMPLE);
+  const greatest = f32x4.splat(<f32>encoder.greatestSample);
+  for (let at = encoder.scratch; at < encoder.scratch + 256; at += 16) {
+    const lower = v128.load(at, LOWER);
+    const upper = v128.load(at, UPPER);
+    v128.store(at, v128.bitselect(f32x4.splat(-UNBOUNDED), lower, f32x4.le(lower, least)), LOWER);
+    v128.store(at, v128.bitselect(f32x4.splat(UNBOUNDED), upper, f32x4.ge(upper, greatest)), UPPER);
+  }
+}
+
 /** Fits a block to the bounds in the scratch buffer, and brings its mask up to date. */
 function fit(encoder: Encoder, component: i32, block: usize): bool {
   const levels = encoder.levels + block * BLOCK_BYTES;
@@ -28,17 +41,11 @@ function fit(encoder: Encoder, component: i32, block: usize): bool {
   for (let dropped = maskOf(levels) & ~load<u64>(mask); dropped; dropped &= dropped - 1) {
     store<i16>(levels + <usize>load<u8>(<usize>ctz(dropped), ZIGZAG) * 2, 0);
   }
+  openClampedBounds(encoder);
   const quantiser = encoder.quantisers + i32(component > 0) * QUANTISER_BYTES;
   const inside = fitBlock(encoder.coefficients + block * BLOCK_BYTES, quantiser, levels, encoder.scratch, TURNS);
   store<u64>(mask, maskOf(levels));
   return inside;
-}
-
-/** Decoders clamp, so a bound at or past the end of the range holds by itself. */
-@inline
-function setBounds(encoder: Encoder, at: usize, lower: f32, upper: f32): void {
-  store<f32>(at, lower <= <f32>LEAST_SAMPLE ? -UNBOUNDED : lower, LOWER);
-  store<f32>(at, upper >= <f32>encoder.greatestSample ? UNBOUNDED : upper, UPPER);
 }
 
 function clearBounds(workspace: usize): void {
@@ -46,6 +53,36 @@ function clearBounds(workspace: usize): void {
     v128.store(at, f32x4.splat(-UNBOUNDED), LOWER);
     v128.store(at, f32x4.splat(UNBOUNDED), UPPER);
   }
+}
+
+/** Narrows the bounds of the four samples at `at`, in the lanes given. */
+@inline
+function narrow(at: usize, bound: usize, limits: v128, lanes: v128): void {
+  const old = v128.load(at + bound);
+  v128.store(
+    at + bound,
+    v128.bitselect(bound == LOWER ? f32x4.pmax(old, limits) : f32x4.pmin(old, limits), old, lanes),
+  );
+}
+
+/** Which of the four columns from `x` on lie from `left` to `right`. */
+@inline
+function lanesWithin(x: i32, left: i32, right: i32): v128 {
+  const columns = i32x4.add(i32x4.splat(x), v128.load(LANE_NUMBERS));
+  return v128.and(i32x4.ge_s(columns, i32x4.splat(left)), i32x4.le_s(columns, i32x4.splat(right)));
+}
+
+/** Holds the samples of `lanes` at `at` within `tolerance` of `samples`. */
+@inline
+function hold(at: usize, samples: v128, tolerance: f32, lanes: v128): void {
+  narrow(at, LOWER, f32x4.sub(samples, f32x4.splat(tolerance)), lanes);
+  narrow(at, UPPER, f32x4.add(samples, f32x4.splat(tolerance)), lanes);
+}
+
+
+@inline
+function loadFour(component: Component, x: i32, y: i32): v128 {
+  return f32x4.convert_i32x4_s(v128.load16x4_s(component.samples + y * component.stride + x * 2));
 }
 
 /** Brings every sample of a quantised strip within `error` of its own. False as soon as a block will not go. */
@@ -61,11 +98,10 @@ export function boundStrip(strip: i32, error: f32): bool {
     for (let top = (strip * encoder.stripHeight) >> shiftY; top < bottom; top += 8) {
       for (let left = 0; left < width; left += 8) {
         clearBounds(encoder.scratch);
-        for (let y = 0; y < min(8, bottom - top); y++) {
-          const row = component.samples + (top + y) * component.stride + left * 2;
-          for (let x = 0; x < min(8, width - left); x++) {
-            const sample = <f32>load<i16>(row + x * 2);
-            setBounds(encoder, encoder.scratch + y * 32 + x * 4, sample - error, sample + error);
+        for (let x = left; x < left + 8; x += 4) {
+          const inPicture = lanesWithin(x, 0, width - 1);
+          for (let y = top; y < min(top + 8, bottom); y++) {
+            hold(encoder.scratch + (y - top) * 32 + (x - left) * 4, loadFour(component, x, y), error, inPicture);
           }
         }
         if (!fit(encoder, index, blockAt(encoder, index, left, top))) return false;
@@ -79,66 +115,62 @@ export function boundStrip(strip: i32, error: f32): bool {
 function addTarget(encoder: Encoder, target: Target, left: i32, top: i32, leastTolerance: f32, latitude: f32): void {
   const luma = encoder.component(0);
   const tolerance = max<f32>(leastTolerance, target.contrast * PEAK_TOLERANCE) * latitude;
-  const peak = <f32>load<i16>(luma.samples + target.y * luma.stride + target.x * 2);
-  const right = min(min(left + 7, encoder.width - 1), target.x + target.reach);
+  const flank = max<f32>(tolerance, target.contrast * FLANK_TOLERANCE * latitude);
+  const peak = f32x4.splat(<f32>load<i16>(luma.samples + target.y * luma.stride + target.x * 2));
   const bottom = min(min(top + 7, encoder.height - 1), target.y + target.reach);
-  for (let y = max(top, target.y - target.reach); y <= bottom; y++) {
-    for (let x = max(left, target.x - target.reach); x <= right; x++) {
-      const sample = <f32>load<i16>(luma.samples + y * luma.stride + x * 2);
-      const distance = max(abs(x - target.x), abs(y - target.y));
-      const flank = distance == 1 ? max<f32>(tolerance, target.contrast * FLANK_TOLERANCE * latitude) : UNBOUNDED;
-      let lower = sample - (distance == 0 ? tolerance : flank);
-      let upper = sample + (distance == 0 ? tolerance : flank);
-      if (target.isDark && sample >= peak) lower = max(lower, peak - tolerance);
-      if (!target.isDark && sample <= peak) upper = min(upper, peak + tolerance);
+  for (let x = left; x < left + 8; x += 4) {
+    const inReach = lanesWithin(x, target.x - target.reach, min(encoder.width - 1, target.x + target.reach));
+    for (let y = max(top, target.y - target.reach); y <= bottom; y++) {
       const at = encoder.scratch + (y - top) * 32 + (x - left) * 4;
-      setBounds(encoder, at, max(lower, load<f32>(at, LOWER)), min(upper, load<f32>(at, UPPER)));
+      const samples = loadFour(luma, x, y);
+      if (target.isDark)
+        narrow(at, LOWER, f32x4.sub(peak, f32x4.splat(tolerance)), v128.and(inReach, f32x4.ge(samples, peak)));
+      else narrow(at, UPPER, f32x4.add(peak, f32x4.splat(tolerance)), v128.and(inReach, f32x4.le(samples, peak)));
+      if (abs(y - target.y) > 1) continue;
+      hold(at, samples, flank, v128.and(inReach, lanesWithin(x, target.x - 1, target.x + 1)));
+      if (y == target.y) hold(at, samples, tolerance, lanesWithin(x, target.x, target.x));
     }
   }
 }
 
-
+/** Whether the target's reach overlaps the eight pixels from `start` on, given its place along that axis. */
 @inline
-function touches(target: Target, left: i32, top: i32): bool {
-  return <u32>(target.x + target.reach - left) < <u32>(2 * target.reach + 8) && crosses(target, top);
+function overlaps(target: Target, place: i32, start: i32): bool {
+  return <u32>(place + target.reach - start) < <u32>(2 * target.reach + 8);
 }
 
-
-@inline
-function crosses(target: Target, top: i32): bool {
-  return <u32>(target.y + target.reach - top) < <u32>(2 * target.reach + 8);
-}
-
-/** Fits a luma block to those of the targets from `first` up to `end` that touch it; failing that, more loosely. */
-function protectBlock(encoder: Encoder, left: i32, top: i32, first: i32, end: i32, leastTolerance: f32): bool {
+/** Fits a luma block to its targets among the ranks listed from `first` to `end`; failing that, more loosely. */
+function protectBlock(encoder: Encoder, left: i32, top: i32, first: usize, end: usize, leastTolerance: f32): bool {
   for (let latitude: f32 = 1; latitude <= 2; latitude++) {
     clearBounds(encoder.scratch);
-    for (let index = first; index < end; index++) {
-      const target = targetAt(index);
-      if (touches(target, left, top)) addTarget(encoder, target, left, top, leastTolerance, latitude);
+    for (let entry = first; entry < end; entry += 2) {
+      const target = targetAt(load<u16>(entry));
+      if (overlaps(target, target.x, left)) addTarget(encoder, target, left, top, leastTolerance, latitude);
     }
     if (fit(encoder, 0, blockAt(encoder, 0, left, top))) return true;
   }
   return false;
 }
 
-/** Restores the peaks of the first `count` targets in a quantised strip. Returns the best rank that it failed, or `count`. */
+/** Restores the peaks of `count` targets in a quantised strip. Returns the best rank that it failed, or `count`. */
 export function protectStrip(strip: i32, count: i32, leastTolerance: f32): i32 {
   const encoder = theEncoder();
   const bottom = min(encoder.height, (strip + 1) * encoder.stripHeight);
   let kept = count;
   prepareWorkspace(encoder.scratch);
   for (let top = strip * encoder.stripHeight; top < bottom; top += 8) {
-    for (let first = 0; first < count; first++) {
-      const target = targetAt(first);
-      if (!crosses(target, top)) continue;
-      const right = min(encoder.width - 1, target.x + target.reach);
-      for (let left = max(0, target.x - target.reach) & ~7; left <= right; left += 8) {
-        // A block is fitted once, for all its targets, when the first of them comes up.
-        let index = 0;
-        while (!touches(targetAt(index), left, top)) index++;
-        if (index < first) continue;
-        if (!protectBlock(encoder, left, top, first, count, leastTolerance)) kept = min(kept, first);
+    // The ranks of the targets in this row of blocks.
+    let end = encoder.exchange;
+    for (let rank = 0; rank < count; rank++) {
+      store<u16>(end, rank);
+      end += i32(overlaps(targetAt(rank), targetAt(rank).y, top)) * 2;
+    }
+    for (let left = 0; left < encoder.width; left += 8) {
+      for (let entry = encoder.exchange; entry < end; entry += 2) {
+        const rank = <i32>load<u16>(entry);
+        if (!overlaps(targetAt(rank), targetAt(rank).x, left)) continue;
+        if (!protectBlock(encoder, left, top, entry, end, leastTolerance)) kept = min(kept, rank);
+        break;
       }
     }
   }

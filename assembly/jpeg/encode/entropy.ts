@@ -1,7 +1,7 @@
 // Run lengths and Huffman codes of one block (T.81, F.1.2).
 import { ZIGZAG } from '../../common/zigzag';
 import { BitStack, storeBits } from './bit-stack';
-import { AC_COUNTS, DC_CODES, DC_COUNTS, EOB, RUN_BYTES, ZRL } from './huffman';
+import { AC_COUNTS, DC_CODES, DC_COUNTS, EOB, RUN_BYTES, THREE_ZRLS, ZRL } from './huffman';
 import { categoryOf, sizeOf } from './lookups';
 
 /** A 16-bit code and 15 extra bits for each coefficient. */
@@ -16,26 +16,32 @@ export function writeBlock(stack: BitStack, book: usize, levels: usize, mask: u6
   let position = stack.position - length;
   storeBits(recent, position);
 
-  let next: usize = 1;
-  for (; mask; mask &= mask - 1) {
-    const place = <usize>ctz(mask);
-    const level = <i32>load<i16>(levels + <usize>load<u8>(place, ZIGZAG) * 2);
-    let run = place - next;
-    next = place + 1;
-    for (; run > 15; run -= 16) {
-      length = load<u32>(book, ZRL + 4);
-      recent = (recent << length) | (<u64>load<u32>(book, ZRL));
+  let last: usize = 0;
+  // V8 neither rotates loops nor spares an inner one its stack check, so this one is written out.
+  if (mask) {
+    do {
+      const place = <usize>ctz(mask);
+      mask &= mask - 1;
+      const level = <i32>load<i16>(levels + <usize>load<u8>(place, ZIGZAG) * 2);
+      let run = place - last - 1;
+      last = place;
+      if (run > 15) {
+        length = load<u32>(book, ZRL + 4) * <u32>(run >> 4);
+        recent = (recent << length) | (load<u64>(book, THREE_ZRLS) & (((<u64>1) << length) - 1));
+        position -= length;
+        storeBits(recent, position);
+        run &= 15;
+      }
+      const entry = book + run * RUN_BYTES + categoryOf(level);
+      length = load<u32>(entry, 4);
+      const bits = load<u32>(entry) + <u32>level;
+      recent = (recent << length) | bits;
       position -= length;
       storeBits(recent, position);
-    }
-    const entry = book + run * RUN_BYTES + categoryOf(level);
-    length = load<u32>(entry, 4);
-    recent = (recent << length) | (<u64>(load<u32>(entry) + level));
-    position -= length;
-    storeBits(recent, position);
+    } while (mask);
   }
 
-  if (next < 64) {
+  if (last < 63) {
     length = load<u32>(book, EOB + 4);
     recent = (recent << length) | (<u64>load<u32>(book, EOB));
     position -= length;

@@ -6,10 +6,12 @@ import { buildLookups, lookupsEnd } from './lookups';
 import { maskOf, quantiseNearest, quantiseWithDeadZone } from './quantise';
 
 export { forwardDct } from '../../common/forward-dct';
+export { fitBlock, prepareWorkspace } from './fit';
 export { setCodes } from './huffman';
 export { setDeadZone, setSteps } from './quantise';
 export { convertRgbRows, setPixelOrder } from './rgb';
 export { changeMatrix, findRange, resampleRows, scaleBytes, scaleWords } from './rows';
+export { findPeaks } from './targets';
 
 buildLookups();
 

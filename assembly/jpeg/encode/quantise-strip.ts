@@ -1,6 +1,6 @@
 // From a strip's coefficients to its levels and masks.
 import { BLOCK_BYTES, theEncoder } from './encoder';
-import { CODE_BOOK_BYTES } from './huffman';
+import { CODE_BOOK_BYTES, COSTS_PER_BIT } from './huffman';
 import { quantiseNearest, QUANTISER_BYTES, quantiseWithDeadZone } from './quantise';
 import { thinBlock } from './trellis';
 
@@ -42,9 +42,9 @@ export function thinStrip(strip: i32, price: f32): void {
       let mask = shield
         ? quantiseNearest(coefficients, quantiser, levels)
         : quantiseWithDeadZone(coefficients, quantiser, levels);
-      if (localPrice > 0) {
+      if (mask && localPrice > 0) {
         const book = encoder.books + table * CODE_BOOK_BYTES;
-        mask = thinBlock(coefficients, quantiser, book, levels, mask, localPrice, encoder.scratch);
+        mask = thinBlock(coefficients, quantiser, book, levels, mask, <f32>COSTS_PER_BIT / localPrice);
       }
       store<u64>(encoder.masks + block * 8, mask);
     }

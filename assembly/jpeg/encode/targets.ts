@@ -125,7 +125,7 @@ function isPeak(encoder: Encoder, x: i32, y: i32, isDark: bool): bool {
 
 /** The same for eight samples clear of the picture's edges: a bit for each bright peak, then for each dark one. */
 @inline
-function findPeaks(centre: usize, stride: i32): i32 {
+export function findPeaks(centre: usize, stride: i32): i32 {
   let highestBefore = i16x8.max_s(v128.load(centre - 4), v128.load(centre - 2));
   let lowestBefore = i16x8.min_s(v128.load(centre - 4), v128.load(centre - 2));
   let highestAfter = i16x8.max_s(v128.load(centre + 4), v128.load(centre + 2));

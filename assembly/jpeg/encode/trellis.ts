@@ -1,79 +1,61 @@
-// Rate-distortion quantisation: of the ways to lower or drop a block's levels, finds the one with the least
-// squared error (in steps) + price × bits. Within one size all levels cost the same, so a level is worth lowering
-// only when it is a power of two.
+// Rate-distortion quantisation: drops those of a block's levels that cost more bits than their error is worth.
+// Lowering a level is not tried: within one size all levels cost the same.
+//
+// The trellis has two states, which keeps it in registers and free of branches: the path that keeps the level before,
+// and the best path that does not. A path is one word, its cost above the place that follows its last level, so that
+// one comparison picks both. Costs count from leaving every level zero, and fit because each level's gain is capped.
 import { ZIGZAG } from '../../common/zigzag';
-import { COSTS } from './huffman';
-import { sizeOf } from './lookups';
+import { COST_RUN_BYTES, COST_SHIFT, COSTS, COSTS_PER_BIT } from './huffman';
+import { categoryOf } from './lookups';
+import { ROUNDER } from './quantise';
 
-/** The cheapest way found to code the block up to and including one level. */
-@unmanaged
-class Path {
-  /** In bits, against leaving all those levels zero. */
-  cost: f32;
-  /** The place after this level in the zigzag sequence. */
-  next: usize;
-  /** The levels kept. */
-  mask: u64;
-}
+const PLACE_MASK = (1 << COST_SHIFT) - 1;
+/** More than any level can cost, so one that gains this much is always kept. */
+const GREATEST_GAIN = 128 * COSTS_PER_BIT;
 
-const PATH_BYTES = 16;
-
-/** Thins the levels that `mask` marks. Returns the new mask; levels outside it keep their values but do not count. `scratch` holds 64 paths. */
+/**
+ * Returns the part of `mask`, which is not empty, that is worth coding. The other levels keep their values.
+ * `costPerError` is what a squared error of one step is worth, in the code book's costs.
+ */
 export function thinBlock(
   coefficients: usize,
   quantiser: usize,
   book: usize,
   levels: usize,
   mask: u64,
-  price: f32,
-  scratch: usize,
+  costPerError: f32,
 ): u64 {
-  const bitsPerError: f32 = 1 / price;
-  // The paths still in the running, as a stack whose costs rise toward the top.
-  let top = scratch;
-  changetype<Path>(top).cost = 0;
-  changetype<Path>(top).next = 1;
-  changetype<Path>(top).mask = 0;
+  const rounder = load<f32>(ROUNDER);
+  let keeping = COST_RUN_BYTES;
+  let keepingMask: u64 = 0;
+  let skipping = keeping;
+  let skippingMask: u64 = 0;
+  let ending = keeping;
+  let endingMask: u64 = 0;
 
-  for (; mask; mask &= mask - 1) {
-    const place = <usize>ctz(mask);
+  do {
+    const place = <i32>ctz(mask);
     const index = <usize>load<u8>(place, ZIGZAG);
+    const exact = <f32>load<i16>(coefficients + index * 2) * load<f32>(quantiser + index * 4);
     const level = <i32>load<i16>(levels + index * 2);
-    const exact = abs(<f32>load<i16>(coefficients + index * 2) * load<f32>(quantiser + index * 4));
-    let magnitude = abs(level);
-    const size = sizeOf(magnitude);
-    let costs = book + place * 64 + size * 4;
+    const gain = <f32>level * (exact + exact - <f32>level) * costPerError;
+    // Past the range where the rounder is exact, the bits of a positive float still rise with it.
+    const wholeGain = min(reinterpret<i32>(gain + rounder) - reinterpret<i32>(rounder), GREATEST_GAIN);
 
-    // Whether to lower a level hardly depends on the run before it, so the shortest run decides.
-    const nearest = costs - changetype<Path>(top).next * 64;
-    const saved = load<f32>(nearest, COSTS) - load<f32>(nearest, COSTS - 4);
-    const lost: f32 = (2 * (exact - <f32>magnitude) + 1) * bitsPerError;
-    const lower = i32(lost < saved) & i32((magnitude & (magnitude - 1)) == 0) & i32(magnitude > 1);
-    magnitude -= lower;
-    costs -= lower * 4;
-    store<i16>(levels + index * 2, select(-magnitude, magnitude, level < 0));
+    const here = place * COST_RUN_BYTES;
+    const costs = book + here + (categoryOf(level) >> 4) * 4;
+    const afterKeeping = keeping + load<i32>(costs - (keeping & PLACE_MASK), COSTS);
+    const afterSkipping = skipping + load<i32>(costs - (skipping & PLACE_MASK), COSTS);
+    skipping = select(keeping, skipping, afterKeeping < afterSkipping);
+    skippingMask = select(keepingMask, skippingMask, afterKeeping < afterSkipping);
+    keeping = (min(afterKeeping, afterSkipping) & ~PLACE_MASK) + (here + COST_RUN_BYTES - (wholeGain << COST_SHIFT));
+    const rest = mask & (mask - 1);
+    keepingMask = skippingMask | (mask ^ rest);
+    mask = rest;
 
-    let best = changetype<Path>(top);
-    let cost = best.cost + load<f32>(costs - best.next * 64, COSTS);
-    for (let other = top - PATH_BYTES; other >= scratch; other -= PATH_BYTES) {
-      const path = changetype<Path>(other);
-      const otherCost = path.cost + load<f32>(costs - path.next * 64, COSTS);
-      best = select(path, best, otherCost < cost);
-      cost = select(otherCost, cost, otherCost < cost);
-    }
-    const kept = best.mask | (mask & -mask);
-    cost -= <f32>magnitude * (2 * exact - <f32>magnitude) * bitsPerError;
-
-    // An earlier path that costs more can only win by a longer run being cheaper, which is rare.
-    while (top >= scratch && changetype<Path>(top).cost >= cost) top -= PATH_BYTES;
-    top += PATH_BYTES;
-    changetype<Path>(top).cost = cost;
-    changetype<Path>(top).next = place + 1;
-    changetype<Path>(top).mask = kept;
-  }
-
-  // The cheapest path is at the bottom; only one that ends on the last coefficient saves the EOB.
-  const cheapest = changetype<Path>(scratch);
-  const last = changetype<Path>(top);
-  return last.next == 64 && last.cost < cheapest.cost + load<f32>(book, COSTS) ? last.mask : cheapest.mask;
+    endingMask = select(keepingMask, endingMask, keeping < ending);
+    ending = min(keeping, ending);
+  } while (mask);
+  // Only a path that ends on the last coefficient saves the EOB.
+  return <i64>keepingMask < 0 && keeping < ending + load<i32>(book, COSTS) ? keepingMask : endingMask;
 }

@@ -6,13 +6,14 @@ import type { Coarseness, Quantisation } from './quantisation.js';
 import { SizeSearch } from './search.js';
 
 /** Shares of the budget: what the search aims at, and the least that ends it. */
-const AIM = 0.993;
-const ENOUGH = 0.98;
+const AIM = 0.99;
+const ENOUGH = 0.975;
 /** A first search looks at about this many blocks, in strips spread over the picture. */
 const SAMPLED_BLOCKS = 640;
 const LEAST_SAMPLED_STRIPS = 8;
 const SAMPLED_TRIES = 8;
-const SAMPLED_TOLERANCE = 0.04;
+const ROUGH_TOLERANCE = 0.1;
+const FINE_TOLERANCE = 0.02;
 /** Full passes in one search. */
 const TRIES = 12;
 /** How far the price alone may move, as a factor, and how much the size answers to it. */
@@ -57,18 +58,30 @@ export class Budget {
     return this.best !== undefined && this.best.length >= this.maxBytes * ENOUGH;
   }
 
+  /** Where the full passes should start, from a sample of the strips. */
   private searchSample(scale: Coarseness): SizeSearch {
     const { coder } = this;
-    const goal = this.maxBytes * AIM;
-    const search = new SizeSearch(coder.stretch / 2, scale.least, scale.greatest);
     const strips = Math.max(LEAST_SAMPLED_STRIPS, SAMPLED_BLOCKS / coder.blocksPerStrip);
     const spacing = Math.floor(coder.stripCount / strips);
-    for (let tries = 0; spacing > 1 && tries < SAMPLED_TRIES; tries++) {
-      coder.setQuantisation(scale.at(search.setting));
-      const size = measurePass(coder, this.quantise, spacing);
-      if (!search.advance(size, goal) || Math.abs(size / goal - 1) < SAMPLED_TOLERANCE) break;
-    }
-    return new SizeSearch(search.setting, scale.least, scale.greatest, Math.max(0.3, search.elasticity));
+    let search = new SizeSearch(coder.stretch / 2, scale.least, scale.greatest);
+    if (spacing < 2) return search;
+
+    const approach = (quantise: (strip: number) => void, goal: number, tolerance: number): void => {
+      for (let tries = 0; tries < SAMPLED_TRIES; tries++) {
+        coder.setQuantisation(scale.at(search.setting));
+        const size = measurePass(coder, quantise, spacing);
+        if (!search.advance(size, goal) || Math.abs(size / goal - 1) < tolerance) break;
+      }
+      search = new SizeSearch(search.setting, scale.least, scale.greatest, Math.max(0.3, search.elasticity));
+    };
+    const goal = this.maxBytes * AIM;
+    // Without the trellis a pass is cheap, and shows as well how the sample differs from the whole.
+    const round = (strip: number): void => coder.stages.quantiseStrip(strip, true);
+    approach(round, goal, ROUGH_TOLERANCE);
+    coder.setQuantisation(scale.at(search.setting));
+    const bias = measurePass(coder, round, spacing) / measurePass(coder, round);
+    approach(this.quantise, goal * bias, FINE_TOLERANCE);
+    return search;
   }
 
   private searchFully(search: SizeSearch, quantisationAt: (setting: number) => Quantisation): void {

@@ -95,7 +95,7 @@ export class Coder {
 
   setPrice(price: number): void {
     this.price = price;
-    if (price > 0) this.stages.setDeadZones(deadZoneFor(price, this.thins ? LEAST_LEVEL_BITS : USUAL_LEVEL_BITS));
+    this.stages.setDeadZones(deadZoneFor(price, this.thins ? LEAST_LEVEL_BITS : USUAL_LEVEL_BITS));
   }
 
   /** Only the trellis treats one MCU differently from another. */

@@ -27,13 +27,13 @@ it('gives the same bytes everywhere, whatever came before and whatever runs alon
   expect(together).toMatchInlineSnapshot(`
     {
       "BT.709": "af2d9d812c5001df",
-      "counts": "d49cbfcb7ebbc5bc",
+      "counts": "82c40c9bc8442cf4",
       "deep colour": "a05c7cecdf24016b",
       "defaults": "6624edde3191be29",
       "maxError": "83f8ed829d4e506c",
-      "ratio": "0a7f52e8d5f52ce7",
-      "regions": "6abb2258299000fd",
-      "targets": "4362cc5a8a9685db",
+      "ratio": "4cfef7b72e8c4c29",
+      "regions": "30c9b8d15afc841a",
+      "targets": "27326a0e888937a5",
     }
   `);
   for (const entry of entries.toReversed()) {

@@ -28,6 +28,34 @@ it('the forward DCT is within 2 of the exact one, even where each coefficient is
     }
   }));
 
+it('a block that the fit accepts is within its bounds by the exact inverse DCT', () =>
+  withKernels((setup) => {
+    const { exports, memory } = setup;
+    const impulses = Array.from({ length: 64 }, (_, at) => exactDct(new Array(64).fill(0).with(at, 1)));
+    const [step, error] = [20, 12];
+    const [quantiser, workspace, levels] = [640, 4096, 128].map((bytes) => setup.allocate(bytes));
+    exports.setSteps(quantiser, setup.words(new Array(64).fill(step)), 2);
+    exports.prepareWorkspace(workspace);
+    let accepted = 0;
+    for (let run = 0; run < 100; run++) {
+      const block = setup.values(64, -2048, 2047);
+      const coefficients = setup.words(exactDct(block).map(Math.round));
+      memory.f32.set(
+        [-error, error].flatMap((offset) => block.map((sample) => sample + offset)),
+        workspace / 4,
+      );
+      exports.quantise(coefficients, quantiser, levels, 0);
+      if (!exports.fitBlock(coefficients, quantiser, levels, workspace, 40)) continue;
+      const decoded = impulses.map((spectrum) =>
+        spectrum.reduce((sum, weight, at) => sum + (weight * memory.i16[levels / 2 + at] * step) / 2, 0),
+      );
+      expect(errorsOf(decoded, block).max).toBeLessThan(error + 0.01);
+      accepted++;
+    }
+    // Plain rounding would leave nine blocks in ten outside.
+    expect(accepted).toBeGreaterThan(90);
+  }));
+
 it('codes the worked example of Qi et al. (2012), with its misprints corrected', () =>
   withKernels((setup) => {
     const levels = new Array(64).fill(0);
