@@ -11,6 +11,9 @@ const TURNS = 40;
 /** Shares of a target's contrast: the error allowed at its peak, and in the pixels that touch the peak. */
 const PEAK_TOLERANCE: f32 = 0.04;
 const FLANK_TOLERANCE: f32 = 0.25;
+/** Factors on those for each attempt at a block: for its most prominent target, and for the others, which yield first. */
+const LATITUDES: usize = memory.data<f32>([1, 1, 1, 2, 1.5, 4, 2, 8]);
+const ATTEMPTS = 4;
 
 /** The block of `component` whose corner is at column `x` and row `y` of that component's samples. */
 function blockAt(encoder: Encoder, component: i32, x: i32, y: i32): usize {
@@ -141,10 +144,11 @@ function overlaps(target: Target, place: i32, start: i32): bool {
 
 /** Fits a luma block to its targets among the ranks listed from `first` to `end`; failing that, more loosely. */
 function protectBlock(encoder: Encoder, left: i32, top: i32, first: usize, end: usize, leastTolerance: f32): bool {
-  for (let latitude: f32 = 1; latitude <= 2; latitude++) {
+  for (let latitudes = LATITUDES; latitudes < LATITUDES + ATTEMPTS * 8; latitudes += 8) {
     clearBounds(encoder.scratch);
     for (let entry = first; entry < end; entry += 2) {
       const target = targetAt(load<u16>(entry));
+      const latitude = load<f32>(latitudes + i32(entry > first) * 4);
       if (overlaps(target, target.x, left)) addTarget(encoder, target, left, top, leastTolerance, latitude);
     }
     if (fit(encoder, 0, blockAt(encoder, 0, left, top))) return true;

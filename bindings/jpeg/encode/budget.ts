@@ -45,8 +45,8 @@ export class Budget {
 
     // In plain or small pictures one step can move the size by several per cent. The price then fills the gap.
     if (search.tooFine > 0 && search.coarseEnough < Infinity) {
-      this.searchPrice(scale.at(search.tooFine), 1, PRICE_REACH);
-      this.searchPrice(scale.at(search.coarseEnough), 1 / PRICE_REACH, 1);
+      this.searchPrice(scale.at(search.tooFine));
+      this.searchPrice(scale.at(search.coarseEnough));
     }
     if (this.best) return this.best;
     const least = this.attempt(scale.at(scale.greatest), true);
@@ -91,9 +91,13 @@ export class Budget {
     }
   }
 
-  private searchPrice({ steps, price }: Quantisation, least: number, greatest: number): void {
-    const search = new SizeSearch(1, least, greatest, PRICE_ELASTICITY);
-    this.searchFully(search, (factor) => ({ steps, price: price * factor }));
+  private searchPrice({ steps, price }: Quantisation): void {
+    const { tables } = this.coder;
+    this.searchFully(new SizeSearch(1, 1 / PRICE_REACH, PRICE_REACH, PRICE_ELASTICITY), (factor) => {
+      // The trellis counts bits by the last pass's codes. Holding those still makes the size depend on the price alone.
+      this.coder.setTables(tables);
+      return { steps, price: price * factor };
+    });
   }
 
   /** Returns the size. The file is written if it promises to end the search or, when `eager`, to be the best yet. */

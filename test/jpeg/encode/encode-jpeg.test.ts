@@ -33,7 +33,7 @@ it('gives the same bytes everywhere, whatever came before and whatever runs alon
       "maxError": "83f8ed829d4e506c",
       "ratio": "4cfef7b72e8c4c29",
       "regions": "30c9b8d15afc841a",
-      "targets": "27326a0e888937a5",
+      "targets": "98dbe83c556b6a65",
     }
   `);
   for (const entry of entries.toReversed()) {
