@@ -1,5 +1,6 @@
 // A module links either with shared memory or with unshared memory. Only the unshared one is built and embedded.
 
+export const PAGE_BYTES = 65536;
 /** Shared memory must state a maximum: all that 32 bits address. */
 export const MAX_PAGES = 65536;
 
@@ -48,4 +49,22 @@ export function withSharedMemory(binary: Uint8Array): Uint8Array<ArrayBuffer> {
 /** Whether `module` was compiled from a result of `withSharedMemory`. */
 export function importsSharedMemory(module: WebAssembly.Module): boolean {
   return WebAssembly.Module.customSections(module, MARK).length > 0;
+}
+
+const counterweights = /* @__PURE__ */ new WeakMap<WebAssembly.Memory, WebAssembly.Memory>();
+
+/**
+ * Call after `memory` grows. V8 leaves shared memory out when it decides whether to collect, so dead codecs would pile
+ * up by the gigabyte. An unshared twin of the same size does count, and is never touched, so it takes no RAM.
+ */
+export function weighIfShared(memory: WebAssembly.Memory): void {
+  const { byteLength } = memory.buffer;
+  if (memory.buffer instanceof ArrayBuffer) return;
+  try {
+    const twin = counterweights.get(memory) ?? new WebAssembly.Memory({ initial: 0 });
+    counterweights.set(memory, twin);
+    twin.grow((byteLength - twin.buffer.byteLength) / PAGE_BYTES);
+  } catch {
+    // Short of address space: the codec works without it.
+  }
 }

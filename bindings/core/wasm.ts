@@ -1,9 +1,8 @@
 import { instantiate } from '@assemblyscript/loader';
 import { checkOption } from './checks.js';
 import { CodecError } from './errors.js';
-import { importsSharedMemory, MAX_PAGES, withSharedMemory } from './shared-memory.js';
+import { importsSharedMemory, MAX_PAGES, PAGE_BYTES, weighIfShared, withSharedMemory } from './shared-memory.js';
 
-const PAGE_BYTES = 65536;
 /** Holds any module's constant tables. */
 const INITIAL_PAGES = 4;
 
@@ -28,6 +27,7 @@ export class WasmInstance<Exports> {
       throw new CodecError('limit-exceeded', `could not allocate ${Math.ceil(end / 2 ** 20)} MB of memory`, { cause });
     }
     this.bytes = new Uint8Array(this.memory.buffer);
+    weighIfShared(this.memory);
   }
 }
 

@@ -7,6 +7,15 @@ interface Pending {
   reject(error: CodecError): void;
 }
 
+/** Until its stack is first read, an error holds the objects of its frames, and through them the codec's memory. */
+function forgetFrames(failure: Error): void {
+  const seen = new Set<unknown>();
+  for (let error: unknown = failure; error instanceof Error && !seen.has(error); error = error.cause) {
+    seen.add(error);
+    void error.stack;
+  }
+}
+
 /** Queues of tasks, one for each worker of a schedule. They stop together, at the first failure. */
 export abstract class Lanes {
   /** Why the lanes stopped. */
@@ -46,6 +55,7 @@ export abstract class Lanes {
   stop(failure: CodecError): void {
     if (this.failure) return;
     this.failure = failure;
+    forgetFrames(failure);
     this.stopListening?.();
     this.progress.stop();
     this.release();
