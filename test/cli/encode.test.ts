@@ -55,6 +55,13 @@ describe('encode', () => {
     expect(bytes('--bitrate 1M')).toBeGreaterThan(2 * bytes('--bitrate 20k'));
   });
 
+  it('gives the same stream whatever the threads and the schedule', () => {
+    const { run } = workspace({ 'in.y4m': clip });
+    const threaded = run('encode in.y4m -o - --threads 4 --schedule single');
+    expect(threaded).toMatchObject({ status: 0, stderr: '' });
+    expect(threaded.stdout.equals(run('encode in.y4m -o -').stdout)).toBe(true);
+  });
+
   it('says once that the input is interlaced', () => {
     const { status, stderr } = workspace().run('encode - -o out.264', y4mFile('W64 H48 It', frames));
     expect(status).toBe(0);
@@ -74,6 +81,7 @@ describe('encode', () => {
     ['encode in.y4m -o out', /does not say what to write/],
     ['encode in.y4m -o out.mp4 --qp 52', /'52'.*from 0 to 51/],
     ['encode in.y4m -o out.mp4 --qp 20 --bitrate 1M', /only one of --qp and --bitrate/],
+    ['encode in.y4m -o out.mp4 --threads 0', /'0'.*from 1 to 1024/],
     ['encode in.y4m -o out.mp4 --prest fast', /unknown option.*--preset/],
     ['encode in.y4m -o out.mp4 --size 64x48', /is for raw frames/],
     ['encode in.y4m -o - --recon -', /cannot both/],

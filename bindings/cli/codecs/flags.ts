@@ -10,6 +10,8 @@ export interface CodecFlags {
   profile?: 'baseline';
   gop?: number;
   sceneCut?: boolean;
+  threads?: number;
+  schedule?: 'single';
   quality?: number;
   ratio?: number;
   bpp?: number;
@@ -50,6 +52,8 @@ export const CODEC_OPTIONS: readonly Option[] = [
   new Option('--profile <name>', 'coding tools allowed').choices(['baseline']),
   flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
+  flag('--threads <count>', 'the most threads to use; the output stays the same', values.wholeNumber(1, 1024)),
+  new Option('--schedule <name>', 'how threads share the work').choices(['single']),
 
   flag('--quality <1..100>', "on libjpeg's scale (default: 80)", values.wholeNumber(1, 100)),
   flag('--ratio <number>', 'compress at least this many times', values.decimal(1, 10000)),
