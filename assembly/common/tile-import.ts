@@ -39,8 +39,22 @@ export function reduceDepth(samples: usize, count: usize, bitDepth: i32, fullRan
   }
 }
 
-export function importLuma(tiles: usize, count: usize, luma: usize): void {
+/** Between 16–235 and 0–255, in place. The gains have 14 fraction bits, which round every sample correctly. */
+function changeLumaRange(samples: usize, count: usize, toFull: bool): void {
+  const oldBlack = i16x8.splat(toFull ? 16 : 0);
+  const newBlack = i16x8.splat(toFull ? 0 : 16);
+  const gain = i16x8.splat(toFull ? 19077 : 14071);
+  for (const end = samples + count; samples < end; samples += 8) {
+    const doubled = i16x8.shl(i16x8.sub(v128.load8x8_u(samples), oldBlack), 1);
+    const moved = i16x8.add(i16x8.q15mulr_sat_s(doubled, gain), newBlack);
+    v128.store64_lane(samples, i8x16.narrow_i16x8_u(moved, moved), 0);
+  }
+}
+
+/** If the strip's range is not the tiles', the strip is changed to theirs first. */
+export function importLuma(tiles: usize, count: usize, luma: usize, fromFull: bool, toFull: bool): void {
   const stride = 16 * count;
+  if (fromFull != toFull) changeLumaRange(luma, 16 * stride, toFull);
   for (const end = luma + stride; luma < end; luma += 16, tiles += TILE_BYTES) {
     copyEightRows(tiles, TILE_STRIDE, luma, stride);
     copyEightRows(tiles + 8 * TILE_STRIDE, TILE_STRIDE, luma + 8 * stride, stride);

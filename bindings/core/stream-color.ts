@@ -14,5 +14,7 @@ export function streamColorSpace(chosen: ColorSpace, frame: CheckedFrame): Color
     throw new CodecError('unsupported', `frame.colorSpace.matrix is "rgb" on ${frame.format}; pass RGB, RGBA or BGRA`);
   }
   const given = matrix === undefined || matrix === 'rgb' ? light : { ...light, matrix };
-  return { ...given, fullRange: fullRange ?? isGray(frame.format), ...chosen };
+  // Colour may follow grey, as in a folder of pictures. BT.601 suits JPEG's planes, and RGB is converted to it.
+  const usual: ColorSpace = isGray(frame.format) ? { matrix: 'smpte170m' } : {};
+  return { ...usual, ...given, fullRange: fullRange ?? isGray(frame.format), ...chosen };
 }

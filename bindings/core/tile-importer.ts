@@ -13,7 +13,7 @@ export interface TileImportExports {
     allRows: number,
   ): void;
   reduceDepth(samples: number, count: number, bitDepth: number, fullRange: boolean): void;
-  importLuma(tiles: number, count: number, luma: number): void;
+  importLuma(tiles: number, count: number, luma: number, fromFull: boolean, toFull: boolean): void;
   importNv12Chroma(tiles: number, count: number, chroma: number): void;
   importGrayChroma(tiles: number, count: number): void;
   import420Chroma(tiles: number, count: number, cb: number, cr: number): void;
@@ -47,18 +47,19 @@ export class TileImporter {
     private readonly columns: number,
   ) {}
 
-  /** Writes macroblock row `row` to `tiles`. RGB is converted to `colorSpace`; other formats are taken to be in it. */
+  /** Writes macroblock row `row` to `tiles`. RGB and grey are converted to `colorSpace`; Y'CbCr is taken to be in it. */
   importRow(frame: CheckedFrame, colorSpace: ColorSpace, row: number, tiles: number): void {
     const { exports } = this.wasm;
     const { format } = frame;
     const fullRange = colorSpace.fullRange ?? false;
-    const [first, second, third] = this.stageStrip(frame, row, fullRange || isRgb(format));
+    const fromFull = isGray(format) ? (frame.colorSpace.fullRange ?? true) : fullRange || isRgb(format);
+    const [first, second, third] = this.stageStrip(frame, row, fromFull);
     if (isRgb(format)) {
       exports.setRgbMatrix(this.address, ...lumaShares(colorSpace.matrix), fullRange, format === 'BGRA');
       exports.importRgb(tiles, this.columns, first, format === 'RGB' ? 3 : 4, this.address);
       return;
     }
-    exports.importLuma(tiles, this.columns, first);
+    exports.importLuma(tiles, this.columns, first, fromFull, fullRange);
     if (isGray(format)) exports.importGrayChroma(tiles, this.columns);
     else if (format === 'NV12') exports.importNv12Chroma(tiles, this.columns, second);
     else if (format === 'I420') exports.import420Chroma(tiles, this.columns, second, third);

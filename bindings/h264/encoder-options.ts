@@ -37,7 +37,7 @@ export interface H264EncoderOptions {
   schedule?: 'single';
   /** The width and height of one pixel. Default `[1, 1]`. */
   pixelAspect?: readonly [number, number];
-  /** The stream's colour tags, and what RGB is converted to. Default: from the first frame. */
+  /** The stream's colour tags, and what RGB and grey are converted to. Default: from the first frame. */
   colorSpace?: ColorSpace;
   /** Where the chroma samples of I420 and NV12 input lie. Default `left`. */
   chromaLocation?: (typeof CHROMA_LOCATIONS)[number];

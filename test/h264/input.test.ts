@@ -68,6 +68,38 @@ describe('the same picture in another form gives the same picture', () => {
   });
 });
 
+describe('grey and colour in one stream', () => {
+  const [width, height] = [1280, 16];
+  const flat = (format, pixel: number[], rest = {}) => {
+    const data = new Uint8Array(width * height * pixel.length).map((_, i) => pixel[i % pixel.length]);
+    return { format, width, height, data, ...rest };
+  };
+  const red = flat('RGB', [228, 62, 62]);
+  const gray = flat('GRAY8', [32]);
+
+  it.each([
+    ['grey after colour', [red, gray], {}],
+    ['deep grey after colour', [red, flat('GRAY16', [32, 32])], {}],
+    ['colour after grey', [gray, red], {}],
+    ['grey in a stream of limited range', [gray, red], { colorSpace: { fullRange: false } }],
+    ['limited grey after full grey', [gray, flat('GRAY8', [43], { colorSpace: { fullRange: false } })], {}],
+  ])('keep their levels: %s', async (_, frames, options) => {
+    const { stream, config } = await encodeFrames(frames, options);
+    expect(config.colorSpace.matrix).toBeDefined();
+    const { output } = await decodeWithFfmpeg(stream, [
+      '-sws_flags',
+      'accurate_rnd+full_chroma_int',
+      '-pix_fmt',
+      'rgb24',
+    ]);
+    for (const [index, frame] of frames.entries()) {
+      const shown = output.subarray(3 * width * height * index);
+      const errors = (frame === red ? [228, 62, 62] : [32, 32, 32]).map((value, i) => Math.abs(shown[i] - value));
+      expect(Math.max(...errors), `frame ${index}`).toBeLessThanOrEqual(2);
+    }
+  });
+});
+
 it('repeats the last row and column of an odd size, and says so once', async () => {
   const frame = {
     format: 'GRAY8' as const,

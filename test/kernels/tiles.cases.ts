@@ -5,14 +5,16 @@ const module = 'common-kernels';
 const COUNT = 3;
 const tiles = (setup: Setup) => [setup.allocate(384 * COUNT), COUNT];
 const SUBSAMPLINGS = { 420: [1, 1], 422: [1, 2], 444: [2, 2] };
+const RANGES = { 'same range': [1, 1], 'to full range': [0, 1], 'to limited range': [1, 0] };
 
 export default [
-  {
+  ...Object.entries(RANGES).map(([variant, ranges]): KernelCase => ({
     module,
     kernel: 'importLuma',
-    prepare: (setup) => [...tiles(setup), setup.pixels(256 * COUNT)],
+    variant,
+    prepare: (setup) => [...tiles(setup), setup.pixels(256 * COUNT), ...ranges],
     twin: twins.importLuma,
-  },
+  })),
   {
     module,
     kernel: 'importNv12Chroma',

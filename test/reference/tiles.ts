@@ -4,7 +4,18 @@ import type { Memory } from '../kernels/harness.js';
 const lumaAt = (tiles: number, x: number, y: number) => tiles + (x >> 4) * 384 + 16 * y + (x & 15);
 const chromaAt = (tiles: number, x: number, y: number) => lumaAt(tiles, 2 * x, 16 + y);
 
-export function importLuma({ u8 }: Memory, tiles: number, count: number, luma: number) {
+export function importLuma(
+  { u8 }: Memory,
+  tiles: number,
+  count: number,
+  luma: number,
+  fromFull: number,
+  toFull: number,
+) {
+  for (let at = luma; fromFull !== toFull && at < luma + 256 * count; at++) {
+    const moved = toFull ? ((u8[at] - 16) * 255) / 219 : 16 + (u8[at] * 219) / 255;
+    u8[at] = Math.max(0, Math.min(255, Math.round(moved)));
+  }
   for (let y = 0; y < 16; y++) {
     for (let x = 0; x < 16 * count; x++) u8[lumaAt(tiles, x, y)] = u8[luma + y * 16 * count + x];
   }
