@@ -6,7 +6,7 @@ import { streamColorSpace } from '../core/stream-color.js';
 import { EncoderEngine } from './encoder-engine.js';
 import { encoderModule } from './encoder-module.js';
 import { type H264EncodeOptions, type H264EncoderOptions, resolveOptions, type Settings } from './encoder-options.js';
-import { chooseLevel } from './levels.js';
+import { chooseLevel, likelyBitrate } from './levels.js';
 import { writeQpOffsets } from './qp-offsets.js';
 import { decoderConfigOf, type H264DecoderConfig, sequenceFields, shownSize } from './sequence.js';
 
@@ -28,8 +28,9 @@ export class H264Encoder {
   /** Checks the options and allocates all the memory that the encoder will use. */
   static async create(options: H264EncoderOptions): Promise<H264Encoder> {
     const settings = resolveOptions(options);
-    const { width, height, onWarning } = settings;
-    const level = chooseLevel(settings.columns, settings.rows, settings.frameRate, settings.bitrate);
+    const { width, height, columns, rows, frameRate, onWarning } = settings;
+    const bitrate = settings.bitrate || likelyBitrate(columns * rows * frameRate, settings.qp);
+    const level = chooseLevel(columns, rows, frameRate, bitrate);
     const engine = new EncoderEngine(await encoderModule.instantiate(settings.module), settings, level);
     if (width % 2 || height % 2) {
       const shown = shownSize(settings).join('×');

@@ -32,7 +32,18 @@ const LIMITS = [
   [62, 16711680, 139264, 800000, 8192],
 ];
 
-/** The lowest level that allows the stream, or the highest if none does. `bitrate` is zero when it is not known. */
+/** What level 4 allows at its full rate. Levels 1 to 1.3 allow less, which ordinary footage exceeds at QP 26. */
+const MACROBLOCK_BITS_AT_QP_26 = 80;
+/** Level 4.1's. Many devices refuse the levels above, so a guess alone never leads there. */
+const MAX_GUESSED_BITRATE = 50e6;
+
+/** The bitrate to leave room for at a constant QP. Six steps finer double it. */
+export function likelyBitrate(macroblocksASecond: number, qp: number): number {
+  const doublings = Math.max(0, Math.ceil((26 - qp) / 6));
+  return Math.min(MAX_GUESSED_BITRATE, macroblocksASecond * (MACROBLOCK_BITS_AT_QP_26 << doublings));
+}
+
+/** The lowest level that allows the stream, or the highest if none does. */
 export function chooseLevel(
   columns: number,
   rows: number,

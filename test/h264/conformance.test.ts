@@ -123,7 +123,7 @@ it.each([
   ['moving', { preset: 'fastest', qp: 33 }, 'c26f5dee75e63ab2'],
   ['moving', { bitrate: 120_000, gop: 12 }, '589ca8b23e3753e5'],
   ['surveillance', {}, '916b43f4cd343fb2'],
-  ['screen', { qp: 14 }, '4c438a1c16315a31'],
+  ['screen', { qp: 14 }, '22964beeded907d4'],
   ['saturatedNoise', { qp: 50 }, '7d546b01e7a5f287'],
 ])('gives the pinned bytes for %s with %j', async (scene, options, hash) => {
   const { stream } = await encodeFrames(paintFrames(SCENES[scene], 176, 100, 30), options);

@@ -61,3 +61,16 @@ it.each([
     fits: true,
   });
 });
+
+it.each([
+  [176, 144, 15, 26, '0b'],
+  [352, 288, 25, 26, '14'],
+  [352, 288, 25, 10, '1e'],
+  [1280, 720, 30, 26, '1f'],
+  [1920, 1080, 30, 26, '28'],
+  [1920, 1080, 30, 0, '29'],
+])('%i×%i at %i frames/s leaves room for the bitrate of QP %i', async (width, height, frameRate, qp, level) => {
+  const frame = { format: 'GRAY8' as const, width, height, data: new Uint8Array(width * height) };
+  const { config, stream } = await encodeFrames([frame], { frameRate, qp });
+  expect([config.codec, stream.toString('hex', 5, 8)]).toEqual([`avc1.42c0${level}`, `42c0${level}`]);
+});
