@@ -5,7 +5,7 @@ import { checkVideoSize } from '../core/limits.js';
 import type { ByteReader, ByteSink } from './bytes.js';
 import { describeShape, type FrameSource, type VideoInfo, type Writer } from './video.js';
 
-export type RawFormat = Pick<Required<FrameShape>, 'format' | 'bitDepth'>;
+export type RawFormat = Pick<Required<FrameShape>, 'format' | 'bitDepth'> & Pick<Frame, 'colorSpace'>;
 
 /** FFmpeg's names for the same layouts, without their depth. */
 const ALIASES = new Map<string, FrameShape['format']>([
@@ -13,6 +13,8 @@ const ALIASES = new Map<string, FrameShape['format']>([
   ['YUV422P', 'I422'],
   ['YUV444P', 'I444'],
   ['RGB24', 'RGB'],
+  ['RGB0', 'RGBA'],
+  ['BGR0', 'BGRA'],
   ['GRAY', 'GRAY8'],
 ]);
 
@@ -21,6 +23,9 @@ export function parseRawFormat(text: string): RawFormat | undefined {
   const name = text.toUpperCase();
   const format = ALIASES.get(name) ?? PIXEL_FORMATS.find((known) => known === name);
   if (format) return { format, bitDepth: format === 'GRAY16' ? 16 : 8 };
+  const fullRange = /^YUVJ(420|422|444)P$/.exec(name);
+  if (fullRange)
+    return { format: `I${fullRange[1]}` as FrameShape['format'], bitDepth: 8, colorSpace: { fullRange: true } };
   if (name === 'RGB48LE') return { format: 'RGB', bitDepth: 16 };
   const deep = /^(?:(?:I|YUV)(420|422|444)P|GRAY)(9|1[0-6])(?:LE)?$/.exec(name);
   if (!deep) return undefined;

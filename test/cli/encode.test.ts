@@ -38,6 +38,15 @@ describe('encode', () => {
     expect(JSON.parse(piped.stderr)).toMatchObject({ frames: 6, frameRate: 50 });
   });
 
+  it("takes FFmpeg's names for raw frames of full range, and for RGB with a spare byte", async () => {
+    const { run } = workspace();
+    const encode = (format: string) =>
+      run(`encode - --size 64x48 --format ${format} --frames 2 -o -`, Buffer.concat(frames)).stdout;
+    expect((await decode(encode('yuvj420p'), 'yuv4mpegpipe')).toString('latin1', 0, 99)).toMatch(/=FULL/);
+    expect((await decode(encode('bgr0'))).equals(await decode(encode('BGRA')))).toBe(true);
+    expect((await decode(encode('rgb0'))).equals(await decode(encode('RGBA')))).toBe(true);
+  });
+
   it('writes MP4 to a pipe', async () => {
     const { run, read } = workspace();
     const { stdout } = run('encode - -o - --output-format mp4 --recon recon.y4m --frames 4', clip);
