@@ -27,7 +27,7 @@ describe('bitrate', () => {
     { bitrate: 600_000, gop: 1 },
     { bitrate: 200_000, frameRate: 30, gop: 250 },
     { bitrate: 30_000, frameRate: 5 },
-  ])('holds within 5%% over any ten seconds with %j', async (options) => {
+  ])('holds within a twentieth over any ten seconds with %j', async (options) => {
     const { packets } = await encodeFrames(steady, options);
     expect(worstError(packets, options.bitrate, options.frameRate ?? 25)).toBeLessThan(0.05);
   });
