@@ -1,0 +1,91 @@
+// What the coding stage does once a frame, before and after its rows.
+import { splitChroma } from '../../common/plane';
+import { TILE_BYTES } from '../../common/tile';
+import { Coder } from './coder';
+import { Encoder, Job } from './context';
+import { writeHeaders, writeStuffing } from './headers';
+import { STARVED_INTRA_BITS, tryIntra } from './intra';
+import { bitPrice, planQuantisers } from './quantiser-plan';
+import { mappedScale, quantiserOf } from './scale';
+import { writeMacroblock } from './syntax';
+
+const MOST_KEY_ESTIMATES = 4;
+const SAMPLED_ROWS = 8;
+const STUFFING_BITS = 8;
+
+/** Intra macroblocks need no reconstruction, so coding a few rows tells the size of a key frame. */
+function estimateKeyBits(coder: Coder, job: Job, scale: f32): f64 {
+  const encoder = coder.encoder;
+  const samples = min(encoder.rows, SAMPLED_ROWS);
+  coder.writer.begin(job.packet);
+  for (let sample = 0; sample < samples; sample++) {
+    const row = ((2 * sample + 1) * encoder.rows) / (2 * samples);
+    coder.intra.beginRow(false);
+    for (let column = 0; column < encoder.columns; column++) {
+      const own = job.hasMaps ? mappedScale(encoder, job, scale, row * encoder.columns + column) : scale;
+      coder.column = column;
+      coder.source = encoder.firstTile(job, row) + column * TILE_BYTES;
+      coder.lambda = bitPrice(own);
+      coder.quantiser.set((coder.runningQuantiser = quantiserOf(own)));
+      coder.best.cost = i32.MAX_VALUE;
+      tryIntra(coder, false);
+      coder.intra.commit();
+      writeMacroblock(coder, coder.best);
+    }
+  }
+  return (<f64>coder.writer.bitCount * encoder.rows) / samples;
+}
+
+/** Returns whether the buffer has room for a key frame now. */
+function planKey(coder: Coder, job: Job): bool {
+  const rateControl = coder.rateControl;
+  rateControl.beginKey();
+  if (!rateControl.hasBitrate) return true;
+  for (let round = 1; ; round++) {
+    if (rateControl.reviewKey(estimateKeyBits(coder, job, rateControl.frameScale), round == MOST_KEY_ESTIMATES)) break;
+  }
+  return rateControl.hasRoomForKey(STARVED_INTRA_BITS * coder.encoder.macroblocks);
+}
+
+export function beginFrame(coder: Coder, job: Job): void {
+  const encoder = coder.encoder;
+  const rateControl = coder.rateControl;
+  coder.job = job;
+  job.isKey = job.wantsKey || coder.owesKey;
+  if (job.isKey) {
+    job.isKey = planKey(coder, job);
+    job.isRepeat = coder.owesKey = !job.isKey;
+  } else {
+    job.isRepeat = !rateControl.beginDelta(encoder.macroblocks);
+  }
+  coder.isCoded = !job.isRepeat || rateControl.affordsSkips(encoder.macroblocks);
+  coder.bitLimit = rateControl.bitLimit - STUFFING_BITS;
+  coder.scale = rateControl.frameScale;
+  encoder.expectedScale = rateControl.deltaScale;
+
+  coder.row = 0;
+  planQuantisers(coder);
+  coder.runningQuantiser = load<u8>(coder.ceilings);
+  coder.writer.begin(job.packet);
+  writeHeaders(coder.writer, encoder, coder.sequence, job, coder.isCoded, coder.runningQuantiser);
+}
+
+/** Copies the picture over the source tiles, which are done with, as packed I420. */
+function exportPicture(encoder: Encoder, job: Job): void {
+  const width = <usize>encoder.width;
+  const height = <usize>encoder.height;
+  const chromaWidth = (width + 1) >> 1;
+  const chromaHeight = (height + 1) >> 1;
+  for (let y: usize = 0; y < height; y++) memory.copy(job.tiles + y * width, job.current + y * encoder.stride, width);
+  for (let y: usize = 0; y < chromaHeight; y++) {
+    const cb = job.tiles + width * height + y * chromaWidth;
+    splitChroma(cb, cb + chromaWidth * chromaHeight, job.current + encoder.toChroma + y * encoder.stride, chromaWidth);
+  }
+}
+
+export function endFrame(coder: Coder, job: Job): void {
+  writeStuffing(coder.writer);
+  job.packetBytes = coder.writer.finish() - job.packet;
+  coder.rateControl.endFrame(8 * <f64>job.packetBytes, job.isKey, job.isRepeat, job.isNewScene);
+  if (coder.encoder.keepsReconstruction) exportPicture(coder.encoder, job);
+}

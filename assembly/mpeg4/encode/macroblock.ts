@@ -1,0 +1,134 @@
+// Decides, writes and reconstructs one macroblock.
+import { copyEightRows, storeTile, TILE_BYTES } from '../../common/tile';
+import { MacroblockType } from '../vlc-tables';
+import { Coder } from './coder';
+import { tryPrediction, trySplit, tryWhole } from './inter';
+import { STARVED_INTRA_BITS, tryIntra } from './intra';
+import { Hint, Proposal } from './strip';
+import { quantiserChange, writeMacroblock } from './syntax';
+import { addInverse } from './transform';
+import { blockBit, firstBlock, Trial } from './trial';
+import { BitWriter } from '../../common/bit-writer';
+
+
+@inline
+function settledFlag(coder: Coder): usize {
+  return coder.isSettled + coder.row * coder.encoder.columns + coder.column;
+}
+
+/** Reconstructs a macroblock that is not coded. */
+export function keepMacroblock(coder: Coder): void {
+  coder.vectors.setAll(i32x4.splat(0));
+  if (load<bool>(settledFlag(coder))) return;
+  store<bool>(settledFlag(coder), true);
+  const place = coder.place;
+  const stride = place.stride;
+  const toCurrent = coder.job.current - coder.job.reference;
+  copyEightRows(place.luma + toCurrent, stride, place.luma, stride);
+  copyEightRows(place.luma + toCurrent + 8 * stride, stride, place.luma + 8 * stride, stride);
+  copyEightRows(place.chroma + toCurrent, stride, place.chroma, stride);
+}
+
+
+@inline
+export function skipMacroblock(coder: Coder): void {
+  coder.writer.put(1, 1);
+  keepMacroblock(coder);
+}
+
+/** Makes a written trial the state that later macroblocks and frames predict from. */
+function adopt(coder: Coder, trial: Trial): void {
+  const isIntra = trial.type == MacroblockType.Intra;
+  const tile = isIntra ? trial.tile : trial.prediction;
+  coder.runningQuantiser += quantiserChange(coder, trial);
+  coder.quantiser.set(trial.quantiser);
+  coder.vectors.setAll(trial.vectors);
+  if (isIntra) {
+    coder.intra.commit();
+    for (let at: usize = 0; at < TILE_BYTES; at += 16) v128.store(tile + at, i32x4.splat(0));
+  }
+  for (let pattern = isIntra ? 63 : trial.pattern; pattern;) {
+    const block = firstBlock(pattern);
+    pattern ^= blockBit(block);
+    if (isIntra) store<i16>(coder.restored, coder.intra.dc(block));
+    coder.quantiser.restore(coder.restored, trial.levels(block));
+    addInverse(tile, block, coder.restored, coder.coefficients);
+  }
+  const place = coder.place;
+  const toCurrent = coder.job.current - coder.job.reference;
+  storeTile(tile, place.luma + toCurrent, place.chroma + toCurrent, place.stride);
+  store<bool>(settledFlag(coder), false);
+}
+
+/** Writes the best trial, unless that would leave less than `leastBits` for each macroblock to come. */
+@inline
+function writeIfRoom(coder: Coder, leastBits: u32): bool {
+  const encoder = coder.encoder;
+  const writer = changetype<usize>(coder.writer);
+  const saved = changetype<usize>(coder.savedWriter);
+  memory.copy(saved, writer, offsetof<BitWriter>());
+  writeMacroblock(coder, coder.best);
+  const toCome = (encoder.rows - coder.row) * encoder.columns - coder.column - 1;
+  if (coder.writer.bitCount + leastBits * toCome <= coder.bitLimit) return true;
+  memory.copy(writer, saved, offsetof<BitWriter>());
+  return false;
+}
+
+export function codeKeyMacroblock(coder: Coder, quantiser: i32): void {
+  coder.quantiser.set(quantiser);
+  coder.best.cost = i32.MAX_VALUE;
+  tryIntra(coder, false);
+  if (!writeIfRoom(coder, STARVED_INTRA_BITS)) {
+    coder.quantiser.set(coder.runningQuantiser);
+    coder.best.cost = i32.MAX_VALUE;
+    tryIntra(coder, true);
+    writeMacroblock(coder, coder.best);
+  }
+  adopt(coder, coder.best);
+}
+
+/** The motion stage priced its vectors against a guess of the predictor; the true one is cheapest of all. */
+function tryPredictor(coder: Coder, tried: i32): void {
+  const encoder = coder.encoder;
+  const predicted = coder.vectors.predict(0);
+  const vectors = i32x4.splat(predicted);
+  const tooLow = i16x8.lt_s(vectors, encoder.leastVector(coder.job, coder.column, coder.row));
+  const tooHigh = i16x8.gt_s(vectors, encoder.greatestVector(coder.job, coder.column, coder.row));
+  if (predicted != tried && !v128.any_true(v128.or(tooLow, tooHigh))) tryWhole(coder, predicted);
+}
+
+/** `quantiser` is within 2 of the running one. If it is finer, the macroblock is coded just to say so. */
+@inline
+export function codeDeltaMacroblock(coder: Coder, proposal: Proposal, quantiser: i32): void {
+  const hints = proposal.hints;
+  const mustChange = quantiser < coder.runningQuantiser;
+  if (hints == Hint.Still && !mustChange) return skipMacroblock(coder);
+
+  // Four vectors leave no way to change the quantiser.
+  const keepsSplit = (hints & Hint.Split) != 0 && quantiser == coder.runningQuantiser;
+  coder.best.cost = i32.MAX_VALUE;
+  coder.quantiser.set(quantiser);
+  if (hints == Hint.Still) {
+    tryWhole(coder, 0);
+  } else if (keepsSplit || !(hints & Hint.Split)) {
+    coder.spare.vectors = keepsSplit ? proposal.quarters : i32x4.splat(proposal.whole);
+    tryPrediction(
+      coder,
+      keepsSplit ? MacroblockType.Inter4V : MacroblockType.Inter,
+      proposal.prediction,
+      proposal.errors,
+    );
+  } else {
+    tryWhole(coder, proposal.whole);
+  }
+  if (hints & Hint.TryBoth && quantiser == coder.runningQuantiser) {
+    if (keepsSplit) tryWhole(coder, proposal.whole);
+    else trySplit(coder, proposal.quarters);
+  }
+  if (coder.encoder.preset.isBest && hints != Hint.Still) tryPredictor(coder, proposal.whole);
+  if (hints & Hint.TryIntra) tryIntra(coder, false);
+
+  const prefersSkip = !mustChange && 16 * proposal.stillError + coder.lambda <= coder.best.cost;
+  if (!prefersSkip && writeIfRoom(coder, 1)) adopt(coder, coder.best);
+  else skipMacroblock(coder);
+}

@@ -1,0 +1,45 @@
+import { TILE_BYTES } from '../../common/tile';
+import { MacroblockType } from '../vlc-tables';
+import { Levels, LEVELS_BYTES } from './levels';
+
+const FIELD_BYTES: usize = 64;
+export const TRIAL_BYTES: usize = FIELD_BYTES + TILE_BYTES + 6 * LEVELS_BYTES;
+
+/** One way to code a macroblock. It is followed by a tile and by the levels of its six blocks. */
+@unmanaged
+export class Trial {
+  vectors: v128;
+  /** Never one of the types with dquant: `quantiser` says whether it is needed. */
+  type: MacroblockType;
+  quantiser: i32;
+  /** The blocks with levels; block 0 is bit 5. */
+  pattern: i32;
+  /** Squared error in sixteenths, plus the price of the bits. */
+  cost: i32;
+  /** The tile that the residual is added to. */
+  prediction: usize;
+
+
+  @inline
+  get tile(): usize {
+    return changetype<usize>(this) + FIELD_BYTES;
+  }
+
+
+  @inline
+  levels(block: i32): Levels {
+    return changetype<Levels>(this.tile + TILE_BYTES).ofBlock(block);
+  }
+}
+
+/** The first block of a pattern that is not empty. */
+@inline
+export function firstBlock(pattern: i32): i32 {
+  return clz(pattern) - 26;
+}
+
+
+@inline
+export function blockBit(block: i32): i32 {
+  return 32 >> block;
+}
