@@ -1,26 +1,12 @@
-// Reading entropy-coded bits. A restart interval is first copied without its stuffed zeros and *backwards*, so that a
-// plain little-endian load gives the next bits in order: WebAssembly has no byte swap. The reader's whole state is then
-// one number, a bit address that counts down, and nothing in the inner loops looks for markers or for the end.
+// JPEG's side of common/bit-reader.ts: a restart interval is copied backwards without its stuffed zeros, so nothing in
+// the inner loops looks for markers or for the end.
+import { positionBelow, REVERSE_BYTES } from '../../common/bit-reader';
 
 /** Zeros after an interval's last byte: more than the 64 × 31 bits that one block can take, and a window. */
 export const READ_SLACK: usize = 272;
 
 /** What a block decoder returns in place of a position when the bits make no sense. It lies past every end. */
 export const BAD_POSITION: u32 = 0;
-
-const REVERSE: usize = memory.data<u8>([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0], 16);
-
-/** The position of the first bit of the byte below `address`. */
-@inline
-export function positionBelow(address: usize): u32 {
-  return 8 * <u32>(address - 8) + 7;
-}
-
-/** At least 57 bits from `position` on, the first in the top bit. */
-@inline
-export function windowAt(position: u32): u64 {
-  return load<u64>(position >> 3) << u64(~position & 7);
-}
 
 /** Where `unstuff` stopped. */
 @unmanaged
@@ -33,7 +19,7 @@ export class Interval {
 
 /** Copies the bytes from `source` up to the next marker, which must exist, downward from `top` (T.81, B.1.1.5). */
 export function unstuff(source: usize, top: usize, interval: Interval): void {
-  const reverse = v128.load(REVERSE);
+  const reverse = v128.load(REVERSE_BYTES);
   const allOnes = i8x16.splat(-1);
   let target = top;
   while (true) {

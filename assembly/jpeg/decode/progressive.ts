@@ -1,5 +1,6 @@
 // One block of each kind of progressive scan (T.81, G.1.2). Each function returns the new position.
-import { BAD_POSITION, windowAt } from './bits';
+import { windowAt } from '../../common/bit-reader';
+import { BAD_POSITION } from './bits';
 import { advanceOf, END_OF_BLOCK, findCode, lengthOf, NO_SUCH_CODE, valueOf } from './huffman';
 import { SCAN_OFFSETS } from './sequential';
 import { Component, Scan } from './state';

@@ -1,6 +1,7 @@
 // A scan: its MCUs row by row, its restart intervals, and finding the way back after damage.
 import { BLOCK_BYTES } from '../../common/idct';
-import { positionBelow, unstuff, windowAt } from './bits';
+import { positionBelow, windowAt } from '../../common/bit-reader';
+import { unstuff } from './bits';
 import { buildTable } from './huffman';
 import { divideUp } from './picture';
 import { decodeFirstAc, decodeFirstDc, refineAc, refineDc } from './progressive';

@@ -1,7 +1,8 @@
 // One block of a sequential scan (T.81, F.2.2).
 import { idctOffset } from '../../common/idct';
 import { ZIGZAG } from '../../common/zigzag';
-import { BAD_POSITION, windowAt } from './bits';
+import { windowAt } from '../../common/bit-reader';
+import { BAD_POSITION } from './bits';
 import { advanceOf, END_OF_BLOCK, findCode, lengthOf, NO_SUCH_CODE, valueOf } from './huffman';
 import { Component } from './state';
 

@@ -1,0 +1,15 @@
+// The MPEG-4 Part 2 decoder. Clause numbers are those of ISO/IEC 14496-2.
+import { buildCodeLookups } from './codes';
+import { buildCoefficientLookups } from './coefficients';
+import { buildAbsentPredictors } from './intra';
+
+export { cropPicture } from './crop';
+export { setWeight, useDefaultMatrices } from './matrices';
+export { clearReferences, layOut } from './state';
+export { beginVop, decodeVop, endVop, repeatReference, setDistances, setFromLibavcodec, setTools } from './vop';
+
+export function buildLookups(): void {
+  buildCodeLookups();
+  buildCoefficientLookups();
+  buildAbsentPredictors();
+}

@@ -1,0 +1,6 @@
+// The decoder's kernels, exported for the kernel harness only.
+export { arenaStart } from '../../common/arena';
+export { reverseBytes } from '../../common/bit-reader';
+export { packRows } from './crop';
+export { dequantiseUniform, dequantiseWeighted } from './dequantise';
+export { gatherClamped } from './edges';

@@ -1,0 +1,85 @@
+import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { StreamDecoder } from './stream-decoder.js';
+
+export interface Mpeg4DecoderOptions {
+  /** The headers that MP4 and Matroska keep apart from the frames. Headers in the stream replace them. */
+  description?: ArrayBuffer | ArrayBufferView;
+  /** Refuses larger frames before anything is allocated for them. Default: the limit of 8192×4320. */
+  maxPixels?: number;
+  /** Hears of damage and of skipped frames, once for each kind. */
+  onWarning?: (message: string) => void;
+  /** A compiled `fieldcodec/wasm/mpeg4-decode.wasm`, for where compiling at run time is forbidden. */
+  module?: WebAssembly.Module;
+}
+
+/** Whole frames, as an encoder or a container gives them. */
+export interface Mpeg4Packet {
+  data: ArrayBuffer | ArrayBufferView;
+  /** In microseconds. Default: the stream's own time. */
+  timestamp?: number;
+}
+
+const isBytes = (value: unknown): value is ArrayBuffer | ArrayBufferView =>
+  ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
+
+function bytesOf(field: string, value: unknown): Uint8Array {
+  if (!isBytes(value)) return checkOption.fail(field, value, 'a Uint8Array or an ArrayBuffer');
+  return ArrayBuffer.isView(value)
+    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+    : new Uint8Array(value);
+}
+
+/** Decodes MPEG-4 Part 2 video to I420 frames. */
+export class Mpeg4Decoder {
+  private constructor(private stream: StreamDecoder | undefined) {}
+
+  static async create(options: Mpeg4DecoderOptions = {}): Promise<Mpeg4Decoder> {
+    checkOption.object('options', options, ['description', 'maxPixels', 'onWarning', 'module']);
+    const description =
+      options.description === undefined ? undefined : bytesOf('description', options.description).slice();
+    const maxPixels = checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity);
+    const onWarning = checkOption.callback('onWarning', options.onWarning);
+    const stream = await StreamDecoder.create({ maxPixels, onWarning }, options.module);
+    if (description?.length) {
+      stream.describe(description);
+      if (!stream.units.layer)
+        throw new CodecError('invalid-data', 'description holds no MPEG-4 video object layer header');
+    }
+    return new Mpeg4Decoder(stream);
+  }
+
+  /** Takes a packet, or any piece of a stream, and returns the frames that are now due, in display order. */
+  async decode(input: Mpeg4Packet | ArrayBuffer | ArrayBufferView): Promise<Frame[]> {
+    return this.run((stream) => {
+      if (isBytes(input)) return stream.decodePiece(bytesOf('input', input));
+      if (typeof input !== 'object' || input === null) checkOption.fail('input', input, 'a Uint8Array or a packet');
+      const { data, timestamp } = input;
+      if (timestamp !== undefined) checkOption.finite('packet.timestamp', timestamp);
+      return stream.decodePacket(bytesOf('packet.data', data), timestamp);
+    });
+  }
+
+  /** Ends the stream and returns its last frames. Another may follow, starting with a key frame. */
+  async flush(): Promise<Frame[]> {
+    return this.run((stream) => stream.flush());
+  }
+
+  /** Lets go of the decoder's memory. */
+  close(): void {
+    this.stream = undefined;
+  }
+
+  private run(job: (stream: StreamDecoder) => Frame[]): Frame[] {
+    if (!this.stream) throw new CodecError('closed', 'the decoder is closed');
+    try {
+      return job(this.stream);
+    } catch (cause) {
+      if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of memory for frames', { cause });
+      if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+      this.close();
+      throw new CodecError('internal', `the MPEG-4 decoder stopped: ${cause.message}`, { cause });
+    }
+  }
+}

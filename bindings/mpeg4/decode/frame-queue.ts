@@ -1,0 +1,59 @@
+// Puts decoded frames in display order, and gives them their timestamps.
+import type { Frame } from '../../core/frame.js';
+
+/** More than reordering and packing together can keep waiting. */
+const MAX_WAITING_TIMESTAMPS = 4;
+
+export type TimedFrame = Frame & { timestamp: number };
+
+export class FrameQueue {
+  private readonly ready: TimedFrame[] = [];
+  /** A reference that B-VOPs may yet come before. */
+  private held: TimedFrame | undefined;
+  /**
+   * Packets' timestamps, earliest first. Dealing them out in that order is right both for MP4, which gives display
+   * times, and for AVI, which only numbers its chunks.
+   */
+  private readonly timestamps: number[] = [];
+  /** From the stream's own clock to the packets'. */
+  private offset = 0;
+
+  addTimestamp(timestamp: number): void {
+    this.timestamps.push(timestamp);
+    this.timestamps.sort((a, b) => a - b);
+    if (this.timestamps.length > MAX_WAITING_TIMESTAMPS) this.timestamps.shift();
+  }
+
+  /** For a VOP that gives no frame. */
+  dropTimestamp(): void {
+    this.timestamps.shift();
+  }
+
+  /** The frame comes with the stream's own time. */
+  show(frame: TimedFrame): void {
+    const given = this.timestamps.shift();
+    if (given !== undefined) this.offset = given - frame.timestamp;
+    frame.timestamp = given ?? frame.timestamp + this.offset;
+    this.ready.push(frame);
+  }
+
+  hold(frame: TimedFrame): void {
+    this.release();
+    this.held = frame;
+  }
+
+  release(): void {
+    if (this.held) this.show(this.held);
+    this.held = undefined;
+  }
+
+  endStream(): void {
+    this.release();
+    this.timestamps.length = 0;
+    this.offset = 0;
+  }
+
+  take(): TimedFrame[] {
+    return this.ready.splice(0);
+  }
+}

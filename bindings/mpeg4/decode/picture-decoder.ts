@@ -1,0 +1,96 @@
+// Drives the WebAssembly module, which holds the reference pictures.
+import base64 from '#wasm/mpeg4-decode';
+import { CodecError } from '../../core/errors.js';
+import { packedSize } from '../../core/frame.js';
+import { EmbeddedModule, type WasmInstance } from '../../core/wasm.js';
+import type { Layer } from './layer-header.js';
+import type { VopHeader } from './vop-header.js';
+
+/** The exports of assembly/mpeg4/decode, where each is described. */
+interface DecoderExports {
+  buildLookups(): void;
+  layOut(width: number, height: number): number;
+  clearReferences(): void;
+  setTools(usesMatrices: boolean, isPartitioned: boolean, timeBits: number): void;
+  setFromLibavcodec(isFromLibavcodec: boolean): void;
+  useDefaultMatrices(): void;
+  setWeight(isInter: number, place: number, weight: number): void;
+  beginVop(
+    type: number,
+    rounding: number,
+    dcThreshold: number,
+    quantiser: number,
+    forwardFcode: number,
+    backwardFcode: number,
+  ): void;
+  setDistances(sincePast: number, betweenReferences: number): void;
+  decodeVop(length: number, headerBits: number): number;
+  repeatReference(): void;
+  endVop(): number;
+  cropPicture(picture: number): number;
+}
+
+/** The module's enum. */
+export const Outcome = { whole: 0, unterminated: 1, damaged: 2 } as const;
+
+const embedded = /* @__PURE__ */ new EmbeddedModule<DecoderExports>(base64);
+
+export class PictureDecoder {
+  private input = 0;
+  private frameBytes = 0;
+
+  private constructor(private readonly instance: WasmInstance<DecoderExports>) {}
+
+  static async create(module?: WebAssembly.Module): Promise<PictureDecoder> {
+    const instance = await embedded.instantiate(module);
+    if (!('decodeVop' in instance.exports)) {
+      throw new CodecError('invalid-option', "module is not the MPEG-4 decoder's WebAssembly module");
+    }
+    instance.exports.buildLookups();
+    return new PictureDecoder(instance);
+  }
+
+  /** Starts afresh, with nothing left of earlier pictures. */
+  reset({ width, height }: Layer): void {
+    this.input = this.instance.exports.layOut(width, height);
+    this.frameBytes = packedSize({ format: 'I420', width, height });
+    this.instance.reserve(this.input);
+    this.instance.exports.clearReferences();
+  }
+
+  setTools({ matrices, isPartitioned, timeBits }: Layer): void {
+    const { exports } = this.instance;
+    exports.setTools(matrices !== undefined, isPartitioned, timeBits);
+    exports.useDefaultMatrices();
+    matrices?.forEach((weights, isInter) =>
+      weights.forEach((weight, place) => exports.setWeight(isInter, place, weight)),
+    );
+  }
+
+  setFromLibavcodec(isFromLibavcodec: boolean): void {
+    this.instance.exports.setFromLibavcodec(isFromLibavcodec);
+  }
+
+  /** Until `commit`, the same VOP may be decoded again from more bytes. */
+  decode(unit: Uint8Array, header: VopHeader, distances: [number, number]): number {
+    const { exports } = this.instance;
+    const { type, rounding, dcThreshold, quantiser, forwardFcode, backwardFcode } = header;
+    exports.beginVop(type, rounding, dcThreshold, quantiser, forwardFcode, backwardFcode);
+    if (!header.isCoded) {
+      exports.repeatReference();
+      return header.isDamaged ? Outcome.damaged : Outcome.whole;
+    }
+    exports.setDistances(...distances);
+    this.instance.reserve(this.input + unit.length);
+    this.instance.bytes.set(unit, this.input);
+    return exports.decodeVop(unit.length, header.bitLength);
+  }
+
+  /** Returns a copy of the picture, as I420. */
+  commit(): Uint8Array {
+    const { exports, bytes } = this.instance;
+    const start = exports.cropPicture(exports.endVop());
+    // Unlike `slice`, this does not clear the new memory first.
+    return new Uint8Array(bytes.subarray(start, start + this.frameBytes));
+  }
+}

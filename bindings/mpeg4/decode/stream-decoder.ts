@@ -1,0 +1,79 @@
+// From packets, or from pieces of a stream, to frames.
+import { CodecError } from '../../core/errors.js';
+import type { TimedFrame } from './frame-queue.js';
+import { PictureDecoder } from './picture-decoder.js';
+import { UnitDecoder, type UnitDecoderOptions } from './unit-decoder.js';
+import { isVop, splitUnits, startCodeOf, UnitSplitter } from './units.js';
+
+/** A few bytes can stand for a whole frame, so the frames of one call need a bound of their own. */
+const MAX_OUTPUT_BYTES = 2 ** 31;
+
+/** After an error, the frames that were already decoded come with the next call. */
+export class StreamDecoder {
+  private readonly splitter = new UnitSplitter();
+  private hasInput = false;
+
+  private constructor(readonly units: UnitDecoder) {}
+
+  static async create(options: UnitDecoderOptions, module?: WebAssembly.Module): Promise<StreamDecoder> {
+    return new StreamDecoder(new UnitDecoder(await PictureDecoder.create(module), options));
+  }
+
+  /** Takes the headers that a container keeps apart from the frames. */
+  describe(description: Uint8Array): void {
+    this.decodeUnits(splitUnits(description).filter((unit) => !isVop(unit)));
+  }
+
+  /** `data` ends where a unit does. */
+  decodePacket(data: Uint8Array, timestamp?: number): TimedFrame[] {
+    this.hasInput ||= data.length > 0;
+    this.units.decode(this.splitter.take());
+    const units = splitUnits(data);
+    if (timestamp !== undefined && units.some(isVop)) this.units.frames.addTimestamp(timestamp);
+    this.decodeUnits(units);
+    return this.units.frames.take();
+  }
+
+  decodePiece(piece: Uint8Array): TimedFrame[] {
+    const { splitter, units } = this;
+    this.hasInput ||= piece.length > 0;
+    this.decodeUnits(splitter.push(piece));
+    units.refuseShortHeader(splitter.pending);
+    // Only the next start code proves that a VOP has ended. But a piece that starts with one is most likely a packet,
+    // and trying its last VOP now saves a frame of delay.
+    if (startCodeOf(piece) !== undefined && isVop(splitter.pending) && units.tryVop(splitter.pending)) splitter.take();
+    return units.frames.take();
+  }
+
+  flush(): TimedFrame[] {
+    const { units, hasInput } = this;
+    const last = this.splitter.take();
+    this.hasInput = false;
+    if (!units.refused) units.decode(last);
+    units.restart();
+    units.frames.endStream();
+    if (hasInput && !units.layer && !units.refused) {
+      throw new CodecError(
+        'invalid-data',
+        'there is no MPEG-4 video object layer header in the stream or its description',
+      );
+    }
+    return units.frames.take();
+  }
+
+  private decodeUnits(units: Uint8Array[]): void {
+    let vopsLeft = units.filter(isVop).length;
+    let outputBytes = 0;
+    for (const unit of units) {
+      const { layer } = this.units;
+      if (layer && isVop(unit)) {
+        const frameBytes = 1.5 * layer.width * layer.height;
+        if (outputBytes + frameBytes * vopsLeft-- > MAX_OUTPUT_BYTES) {
+          throw new CodecError('limit-exceeded', 'the frames of one call may take up to 2 GiB; pass smaller pieces');
+        }
+        outputBytes += frameBytes;
+      }
+      this.units.decode(unit);
+    }
+  }
+}

@@ -1,0 +1,171 @@
+// What each unit of a stream does to the decoder.
+import type { ColorSpace } from '../../core/color-space.js';
+import { CodecError } from '../../core/errors.js';
+import { checkVideoSize } from '../../core/limits.js';
+import { FrameQueue, type TimedFrame } from './frame-queue.js';
+import { type Layer, readLayer, readVisualObject } from './layer-header.js';
+import { Outcome, type PictureDecoder } from './picture-decoder.js';
+import { Timeline } from './timeline.js';
+import { checkUnitSize, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
+import { announcesLibavcodec, announcesPacking } from './user-data.js';
+import { readGroupHeader, readVopHeader, VopType } from './vop-header.js';
+
+export interface UnitDecoderOptions {
+  maxPixels?: number;
+  onWarning?(message: string): void;
+}
+
+const HALFWAY: [number, number] = [1, 2];
+
+const refusal = (tool: string): CodecError =>
+  new CodecError('unsupported', `this MPEG-4 stream uses ${tool}, which cannot be decoded`);
+
+/** H.263's picture start code, first in the stream or straight after a video object's start code. */
+function hasShortHeader(unit: Uint8Array): boolean {
+  const [first, second, third] = startCodeOf(unit) === undefined ? unit : unit.subarray(START_CODE_BYTES);
+  return first === 0 && second === 0 && third >> 2 === 0b100000;
+}
+
+export class UnitDecoder {
+  readonly frames = new FrameQueue();
+  layer: Layer | undefined;
+  colorSpace: ColorSpace | undefined;
+  /** Why the latest layer header was turned down. It stands for that layer's VOPs too. */
+  refused: CodecError | undefined;
+  private timeline = new Timeline();
+  private isReordered = false;
+  private frameCount = 0;
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly pictures: PictureDecoder,
+    private readonly options: UnitDecoderOptions,
+  ) {}
+
+  decode(unit: Uint8Array): void {
+    checkUnitSize(unit.length);
+    const code = startCodeOf(unit) ?? -1;
+    if (code === StartCode.vop) this.decodeVop(unit, false);
+    else if (code >= StartCode.firstLayer && code <= StartCode.lastLayer) this.startLayer(readLayer(unit));
+    else if (code === StartCode.visualObject) this.colorSpace = readVisualObject(unit);
+    else if (code === StartCode.userData) this.readUserData(unit);
+    else if (code === StartCode.sequenceEnd) this.restart();
+    else if (code === StartCode.group) {
+      const group = readGroupHeader(unit);
+      if (group) this.timeline.startGroup(group);
+    } else this.refuseShortHeader(unit);
+  }
+
+  /** Such a stream has no start codes to end its units, so this also takes an unfinished one. */
+  refuseShortHeader(unit: Uint8Array): void {
+    if (!this.layer && hasShortHeader(unit)) throw (this.refused = refusal('short video headers (H.263)'));
+  }
+
+  /** Decodes a VOP that may not have ended yet. It returns false, with nothing changed, unless the VOP proves whole. */
+  tryVop(unit: Uint8Array): boolean {
+    return this.layer !== undefined && this.decodeVop(unit, true);
+  }
+
+  /** Ends a stream. The layer stays, but no picture does. */
+  restart(): void {
+    this.frames.release();
+    this.timeline = new Timeline();
+    if (this.layer) this.pictures.reset(this.layer);
+  }
+
+  private warn(message: string, detail = ''): void {
+    if (this.warned.has(message)) return;
+    this.warned.add(message);
+    this.options.onWarning?.(message + detail);
+  }
+
+  private readUserData(unit: Uint8Array): void {
+    this.timeline.isPacked ||= announcesPacking(unit);
+    if (announcesLibavcodec(unit)) this.pictures.setFromLibavcodec(true);
+  }
+
+  private checkLayer({ missingTool, width, height }: Layer): void {
+    if (missingTool) throw refusal(missingTool);
+    checkVideoSize(width, height);
+    const { maxPixels = Infinity } = this.options;
+    if (width * height <= maxPixels) return;
+    throw new CodecError('limit-exceeded', `the size ${width}×${height} is past maxPixels, which is ${maxPixels}`);
+  }
+
+  private startLayer(layer: Layer | undefined): void {
+    if (!layer) return this.warn('a damaged video object layer header was ignored');
+    const before = this.layer;
+    try {
+      this.checkLayer(layer);
+      this.layer = layer;
+      if (layer.width !== before?.width || layer.height !== before.height) this.restart();
+    } catch (error) {
+      this.layer = undefined;
+      this.frames.release();
+      throw (this.refused = error as CodecError);
+    }
+    this.refused = undefined;
+    this.pictures.setTools(layer);
+    // The user data that says otherwise follows each layer header.
+    this.pictures.setFromLibavcodec(false);
+    if (layer.asksForOverlap)
+      this.warn('the header asks for overlapped motion compensation, which no profile has; it was not applied');
+  }
+
+  private decodeVop(unit: Uint8Array, mustBeWhole: boolean): boolean {
+    const { layer, timeline } = this;
+    if (!layer) {
+      this.frames.dropTimestamp();
+      if (this.refused) throw this.refused;
+      this.warn('frames before the first video object layer header were skipped');
+      return true;
+    }
+    const header = readVopHeader(unit, layer);
+    const time = timeline.timeOf(header, layer.ticksPerSecond);
+    if (timeline.isPlaceholder(header, time)) {
+      timeline.passPlaceholder();
+      return true;
+    }
+    if (timeline.lacksReference(header)) {
+      if (mustBeWhole) return false;
+      timeline.advance(header, time);
+      this.frames.dropTimestamp();
+      this.warn('B-frames that refer to a frame before the start were skipped');
+      return true;
+    }
+
+    const distances = header.type === VopType.B ? timeline.distancesTo(time) : HALFWAY;
+    const outcome = this.pictures.decode(unit, header, distances ?? HALFWAY);
+    if (mustBeWhole && outcome !== Outcome.whole) return false;
+    const lacksKeyFrame = header.type === VopType.P && timeline.references === 0;
+    timeline.advance(header, time);
+    const frame: TimedFrame = {
+      format: 'I420',
+      width: layer.width,
+      height: layer.height,
+      data: this.pictures.commit(),
+      timestamp: Math.round((1e6 * time) / layer.ticksPerSecond),
+    };
+    if (this.colorSpace) frame.colorSpace = { ...this.colorSpace };
+    this.queue(frame, header.type === VopType.B, layer);
+
+    this.frameCount++;
+    if (lacksKeyFrame) this.warn('the stream does not start with a key frame; what is missing is grey');
+    if (outcome === Outcome.damaged || !distances) {
+      this.warn('damaged or missing data was concealed', `, first in coded frame ${this.frameCount}`);
+    }
+    return true;
+  }
+
+  private queue(frame: TimedFrame, isBidirectional: boolean, layer: Layer): void {
+    if (isBidirectional) {
+      const isUnannounced = layer.isLowDelay && !this.isReordered;
+      this.isReordered = true;
+      this.frames.show(frame);
+      if (isUnannounced) this.warn('the header denies B-frames, so the first ones came out late');
+      return;
+    }
+    this.frames.hold(frame);
+    if (layer.isLowDelay && !this.isReordered) this.frames.release();
+  }
+}
