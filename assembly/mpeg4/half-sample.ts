@@ -22,7 +22,7 @@ function storeRow(target: usize, row: v128, width: i32, averages: bool): void {
 
 /** `inverter` is all ones to round down, else zero. */
 @inline
-function betweenTwo(a: v128, b: v128, inverter: v128): v128 {
+export function betweenTwo(a: v128, b: v128, inverter: v128): v128 {
   return v128.xor(i8x16.avgr_u(v128.xor(a, inverter), v128.xor(b, inverter)), inverter);
 }
 

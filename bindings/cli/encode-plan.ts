@@ -14,7 +14,7 @@ import { checkDistinct, checkOutputName, chooseTarget, formatNamed, formatNames 
 import { isStream, listExtensions } from './targets.js';
 
 /** Names that promise some other format, which not even `--codec` may overrule. */
-const FOREIGN_EXTENSIONS = 'avi bmp flv gif m4v mkv mov mpg ogv png tif tiff ts webm webp wmv y4m yuv'.split(' ');
+const FOREIGN_EXTENSIONS = 'bmp flv gif mkv mov mpg ogv png tif tiff ts webm webp wmv y4m yuv'.split(' ');
 
 export interface EncodeFlags extends InputFlags, CodecFlags {
   output?: string;

@@ -45,7 +45,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   });
 
   const job = new Job(input, flags.frames);
-  const output = job.addOutput(plan.output, { video, decoderConfig: encoder.decoderConfig });
+  const output = job.addOutput(plan.output, { video, codec: plan.codec.name, decoderConfig: encoder.decoderConfig });
   const recon = plan.recon && job.addOutput(plan.recon, { video });
   const bitrate = (frames: number): number => Math.round((8 * output.bytes * framesPerSecond(video)) / frames);
   let encoderSeconds = 0;

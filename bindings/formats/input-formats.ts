@@ -1,6 +1,7 @@
 // Every kind of input, known by its first bytes. Readers load on demand, so that start-up stays quick.
 import { asciiText, type ByteReader, hasAscii } from './bytes.js';
 import { pictureSource } from './picture.js';
+import { describeTrack, openTrack, type Track } from './track.js';
 import type { Facts, FrameSource, ReadOptions } from './video.js';
 
 /** The most that any signature needs. */
@@ -15,9 +16,11 @@ export interface InputFormat {
   /** Missing for what is known only well enough to be refused by name. */
   open?(reader: ByteReader, options: ReadOptions): Promise<FrameSource>;
   /** For `info`, where it can say more or be quicker than by reading the frames. */
-  describe?(reader: ByteReader): Promise<Facts>;
+  describe?(reader: ByteReader, options: ReadOptions): Promise<Facts>;
   /** It counts as a frame in a folder. */
   picture?: boolean;
+  /** Where `open` finds a codec or a tool unsupported, FFmpeg can stand in. */
+  compressedVideo?: boolean;
 }
 
 const startsWith =
@@ -44,6 +47,14 @@ const isTransportStream = (head: Uint8Array): boolean => hasSyncBytes(head, 0, 1
 /** A slice, an IDR slice, SEI, a sequence parameter set or a delimiter. */
 const isH264Start = (code: number): boolean => code < 0x80 && [1, 5, 6, 7, 9].includes(code & 0x1f);
 
+type ReadTrack = (reader: ByteReader, onWarning: ReadOptions['onWarning']) => Promise<Track>;
+
+const trackFormat = (read: ReadTrack): Partial<InputFormat> => ({
+  compressedVideo: true,
+  open: async (reader, options) => openTrack(await read(reader, options.onWarning), options),
+  describe: async (reader, options) => describeTrack(await read(reader, options.onWarning)),
+});
+
 // prettier-ignore
 export const INPUT_FORMATS: readonly InputFormat[] = [
   { name: 'Y4M', matches: startsWith('YUV4MPEG2'), open: async (reader) => (await import('./y4m.js')).openY4m(reader) },
@@ -67,10 +78,14 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
 
   { name: 'HEIF or AVIF', matches: isHeif },
   {
-    name: 'MP4', matches: isIsoMedia,
+    name: 'MP4', matches: isIsoMedia, compressedVideo: true,
+    open: async (reader, options) => (await import('./mp4-reader.js')).openMp4(reader, options),
     describe: async (reader) => (await import('./mp4-summary.js')).describeMp4(reader),
   },
-  { name: 'AVI', matches: (head) => isRiff(head, 'AVI ') },
+  {
+    name: 'AVI', matches: (head) => isRiff(head, 'AVI '),
+    ...trackFormat(async (reader, onWarning) => (await import('./avi/reader.js')).readAvi(reader, onWarning)),
+  },
   { name: 'WebP', matches: (head) => isRiff(head, 'WEBP') },
   { name: 'Matroska or WebM', matches: startsWith('\x1a\x45\xdf\xa3') },
   { name: 'Windows Media', matches: startsWith('\x30\x26\xb2\x75\x8e\x66') },
@@ -83,7 +98,11 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
   { name: 'BMP', matches: (head) => hasAscii(head, 'BM') && hasAscii(head, '\0\0\0\0', 6), weakSignature: true },
   { name: 'MPEG-TS', matches: isTransportStream, weakSignature: true },
   { name: 'MPEG-1 or MPEG-2', matches: startCode((code) => code === 0xb3 || code === 0xba), weakSignature: true },
-  { name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0xb0].includes(code)), weakSignature: true },
+  {
+    name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0xb0, 0xb6].includes(code)), weakSignature: true,
+    ...trackFormat(async (reader) => (await import('./mpeg4-track.js')).readM4v(reader)),
+  },
+  { name: 'H.263', matches: startsWith('\0\0\x80\x02'), weakSignature: true },
   { name: 'H.265', matches: startCode((code) => code === 0x40 || code === 0x46), weakSignature: true },
   {
     name: 'H.264', matches: startCode(isH264Start), weakSignature: true,

@@ -1,11 +1,12 @@
 // JPEG files and Motion JPEG streams as input.
 import { CodecError } from '../core/errors.js';
+import type { Frame } from '../core/frame.js';
 import { decodeJpeg, type JpegHeader, readJpegHeader, splitMjpeg } from '../jpeg/index.js';
 import { Marker } from '../jpeg/markers.js';
 import { MAX_FILE_BYTES, readSegment, startsWith } from '../jpeg/decode/segments.js';
 import type { ByteReader } from './bytes.js';
 import { checkPictureSize, MAX_PICTURE_PIXELS } from './picture.js';
-import type { Facts, FrameSource, ReadOptions, VideoInfo } from './video.js';
+import type { ColorKind, Facts, FrameSource, ReadOptions, VideoInfo } from './video.js';
 
 /** EXIF orientations from this one on turn the picture on its side. */
 const FIRST_SIDEWAYS_ORIENTATION = 5;
@@ -49,11 +50,23 @@ async function readFirst(pictures: AsyncGenerator<Uint8Array, void>): Promise<Ui
   return value;
 }
 
-function infoOf({ width, height, orientation, colorModel, precision, counts }: JpegHeader): VideoInfo {
+export function infoOf({ width, height, orientation, colorModel, precision, counts }: JpegHeader): VideoInfo {
   const bitDepth = counts?.bitDepth ?? precision;
   const format = colorModel !== 'gray' ? 'RGB' : bitDepth > 8 ? 'GRAY16' : 'GRAY8';
   const size = orientation >= FIRST_SIDEWAYS_ORIENTATION ? { width: height, height: width } : { width, height };
   return { ...size, format, bitDepth, chromaLocation: 'center' };
+}
+
+export function decodePicture(
+  file: Uint8Array,
+  preferred: ColorKind | undefined,
+  { onWarning }: ReadOptions,
+): Promise<Frame> {
+  return decodeJpeg(file, {
+    format: preferred === 'yuv' ? 'YUV' : undefined,
+    maxPixels: MAX_PICTURE_PIXELS,
+    onWarning,
+  });
 }
 
 export async function openJpeg(reader: ByteReader, options: ReadOptions): Promise<FrameSource> {
@@ -66,9 +79,7 @@ export async function openJpeg(reader: ByteReader, options: ReadOptions): Promis
     async read(preferred) {
       const file = first ?? (await pictures.next()).value;
       first = undefined;
-      if (!file) return undefined;
-      const format = preferred === 'yuv' ? 'YUV' : undefined;
-      return decodeJpeg(file, { format, maxPixels: MAX_PICTURE_PIXELS, onWarning: options.onWarning });
+      return file ? decodePicture(file, preferred, options) : undefined;
     },
   };
 }

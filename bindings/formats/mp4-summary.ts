@@ -1,17 +1,17 @@
 // Describes the video track of an MP4 or QuickTime file, without decoding it.
-import { CustomSource, EncodedPacketSink, Input, MP4, QTFF } from 'mediabunny';
-import { CodecError } from '../core/errors.js';
+import { EncodedPacketSink } from 'mediabunny';
 import type { ByteReader } from './bytes.js';
 import { describeParameters } from './h264-parameters.js';
+import { findVideo, type Mp4File, openMp4File, readMp4Track } from './mp4-reader.js';
 import { damagedFile } from './picture.js';
+import { describeTrack } from './track.js';
 import type { Facts } from './video.js';
 
 /** In an AVCDecoderConfigurationRecord: after six bytes, a length and the NAL unit's header. */
 const PARAMETERS_OFFSET = 9;
 
-async function describeTrack(input: Input): Promise<Facts> {
-  const track = await input.getPrimaryVideoTrack();
-  if (!track) throw new CodecError('invalid-data', 'it has no video track, or it is cut off before its index');
+async function describeVideo({ file, input }: Mp4File): Promise<Facts> {
+  const track = await findVideo(input);
   let [frames, keyFrames, duration, payloadBytes] = [0, 0, 0, 0];
   for await (const packet of new EncodedPacketSink(track).packets(undefined, undefined, { metadataOnly: true })) {
     frames++;
@@ -25,7 +25,9 @@ async function describeTrack(input: Input): Promise<Facts> {
   const coding =
     record && record.length > PARAMETERS_OFFSET
       ? describeParameters(record.subarray(PARAMETERS_OFFSET))
-      : { codec: codec ?? 'unknown', width: await track.getCodedWidth(), height: await track.getCodedHeight() };
+      : codec
+        ? { codec, width: await track.getCodedWidth(), height: await track.getCodedHeight() }
+        : await describeTrack(await readMp4Track(file, track));
   const timing = duration > 0 && {
     // Adding up the durations leaves noise in the last digits.
     frameRate: Number((frames / duration).toPrecision(9)),
@@ -35,14 +37,12 @@ async function describeTrack(input: Input): Promise<Facts> {
 }
 
 export async function describeMp4(reader: ByteReader): Promise<Facts> {
-  const file = await reader.randomAccess();
-  const source = new CustomSource({ getSize: () => file.size, read: (start, end) => file.read(start, end - start) });
-  const input = new Input({ source, formats: [MP4, QTFF] });
+  const mp4 = await openMp4File(reader);
   try {
-    return await describeTrack(input);
+    return await describeVideo(mp4);
   } catch (error) {
     throw damagedFile('MP4', error);
   } finally {
-    input.dispose();
+    mp4.input.dispose();
   }
 }

@@ -8,6 +8,8 @@ import { type ColorKind, framesPerSecond, type VideoInfo, type Writer } from './
 /** What a writer may need to know besides the items themselves. */
 export interface StreamDescription {
   video: VideoInfo;
+  /** For packets: a value of `--codec`. */
+  codec?: string;
   /** Ready once there is a packet. */
   decoderConfig?: () => VideoDecoderConfig;
 }
@@ -37,12 +39,19 @@ async function openMp4(sink: ByteSink, { video, decoderConfig }: StreamDescripti
   return new Mp4Writer(sink, { frameRate: framesPerSecond(video), decoderConfig });
 }
 
+async function openAvi(sink: ByteSink, { video, codec }: StreamDescription): Promise<Writer<Packet>> {
+  const { AviWriter } = await import('./avi/writer.js');
+  return new AviWriter(sink, video, codec === 'jpeg' ? 'jpeg' : 'mpeg4');
+}
+
 /** A name that says nothing, such as `-`, gets the first format that holds the codec. */
 export const PACKET_FORMATS: readonly PacketFormat[] = [
   { extensions: ['264', 'h264', 'avc'], codecs: ['h264'], open: openElementary },
   { extensions: ['mp4'], codecs: ['h264'], open: openMp4 },
   { extensions: ['mjpeg', 'mjpg'], codecs: ['jpeg'], open: openElementary },
   { extensions: ['jpg', 'jpeg'], codecs: ['jpeg'], open: openElementary, onePicture: true },
+  { extensions: ['m4v'], codecs: ['mpeg4'], open: openElementary },
+  { extensions: ['avi'], codecs: ['mpeg4', 'jpeg'], open: openAvi },
 ];
 
 type OpenFrames = OutputFormat<Frame>['open'];

@@ -1,4 +1,5 @@
 import type { ColorSpace } from '../core/color-space.js';
+import type { CodecError } from '../core/errors.js';
 import { type Frame, type FrameShape, isGray, isRgb, type PixelFormat } from '../core/frame.js';
 
 export const DEFAULT_FRAME_RATE = 25;
@@ -25,6 +26,8 @@ export interface Facts extends Record<string, unknown> {
   frames?: number;
   frameRate?: number;
   bytes?: number;
+  /** The file breaks off after `frames` frames. */
+  failure?: CodecError;
 }
 
 export interface ReadOptions {
@@ -61,6 +64,12 @@ export function lowestTerms([numerator, denominator]: Ratio): Ratio {
   let [divisor, rest] = [numerator, denominator];
   while (rest > 0) [divisor, rest] = [rest, divisor % rest];
   return [numerator / divisor, denominator / divisor];
+}
+
+/** In lowest terms, or undefined if it is no usable rate. */
+export function checkedFrameRate(ratio: Ratio): Ratio | undefined {
+  const rate = ratio[0] / ratio[1];
+  return rate >= MIN_FRAME_RATE && rate <= MAX_FRAME_RATE ? lowestTerms(ratio) : undefined;
 }
 
 export function describeShape({ width, height, format, bitDepth }: Required<FrameShape>): string {

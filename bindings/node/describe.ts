@@ -2,7 +2,7 @@
 import { CodecError } from '../core/errors.js';
 import type { Facts, FrameSource } from '../formats/video.js';
 import { framesPerSecond } from '../formats/video.js';
-import { type InputOptions, listFiles, naming, openSniffed } from './input.js';
+import { type InputOptions, listFiles, named, naming, openSniffed } from './input.js';
 import { statOf } from './paths.js';
 import { unreadable } from './sniff.js';
 
@@ -33,8 +33,10 @@ async function describeFile(path: string, options: InputOptions): Promise<Descri
   const { file, reader, format } = await openSniffed(path, options);
   try {
     let description: Description;
-    if (format.describe) description = { facts: await format.describe(reader) };
-    else if (format.open) description = await describeFrames(path, await format.open(reader, options));
+    if (format.describe) {
+      const { failure, ...facts } = await format.describe(reader, options);
+      description = { facts, failure: failure && named(path, failure) };
+    } else if (format.open) description = await describeFrames(path, await format.open(reader, options));
     else throw unreadable(path, format, options);
     return { ...description, facts: { type: format.name, ...description.facts, bytes: file.size ?? reader.position } };
   } finally {

@@ -7,7 +7,7 @@ import type { ColorKind, FrameSource, ReadOptions, VideoInfo } from '../formats/
 import { type InputFile, openInputFile } from './input-file.js';
 import { identityOf, isStandardInput } from './paths.js';
 import { listSequence } from './sequence.js';
-import { matchSignature, sniff, type SniffOptions, unreadable } from './sniff.js';
+import { matchSignature, sniff, type SniffOptions, unreadable, withPipeAdvice } from './sniff.js';
 
 export interface InputOptions extends ReadOptions, SniffOptions {}
 
@@ -34,14 +34,15 @@ export interface SniffedFile {
 
 const nameOf = (path: string): string => (isStandardInput(path) ? 'standard input' : path);
 
+export const named = (path: string, cause: CodecError): CodecError =>
+  new CodecError(cause.code, `${nameOf(path)}: ${cause.message}`, { cause });
+
 /** Puts a file's name before any error of `work`. */
 export async function naming<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (cause) {
-    throw cause instanceof CodecError
-      ? new CodecError(cause.code, `${nameOf(path)}: ${cause.message}`, { cause })
-      : cause;
+    throw cause instanceof CodecError ? named(path, cause) : cause;
   }
 }
 
@@ -80,7 +81,7 @@ async function openFile(path: string, options: InputOptions): Promise<Omit<Input
     return { type: format.name, info: source.info, live: file.size === undefined, read: source.read, close };
   } catch (error) {
     file.close();
-    throw error;
+    throw format.compressedVideo ? withPipeAdvice(error, path, options) : error;
   }
 }
 

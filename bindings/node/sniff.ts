@@ -29,7 +29,7 @@ export async function matchSignature(reader: ByteReader): Promise<InputFormat | 
 /** Raw samples can spell a short signature, so other evidence outweighs one. */
 function isRaw(path: string, size: number | undefined, format: InputFormat, raw: FrameShape | undefined): boolean {
   if (!format.weakSignature) return false;
-  if (!raw) return !format.open && RAW_EXTENSIONS.includes(extensionOf(path));
+  if (!raw) return (!format.open || format.compressedVideo === true) && RAW_EXTENSIONS.includes(extensionOf(path));
   return size === undefined || size % packedSize(raw) === 0 || RAW_EXTENSIONS.includes(extensionOf(path));
 }
 
@@ -39,6 +39,11 @@ function pipeFor(path: string, { pipeCommand }: SniffOptions): string {
 
 export function unreadable(path: string, format: InputFormat, options: SniffOptions): CodecError {
   return new CodecError('unsupported', `${format.name} cannot be read yet; use: ${pipeFor(path, options)}`);
+}
+
+export function withPipeAdvice(cause: unknown, path: string, options: SniffOptions): unknown {
+  if (!(cause instanceof CodecError) || cause.code !== 'unsupported') return cause;
+  return new CodecError('unsupported', `${cause.message}; use: ${pipeFor(path, options)}`, { cause });
 }
 
 export async function sniff(path: string, reader: ByteReader, options: SniffOptions): Promise<InputFormat> {

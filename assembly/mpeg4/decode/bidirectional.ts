@@ -40,7 +40,8 @@ function directBackward(colocated: i32, delta: i32, forwardComponent: i32): i32 
 
 /** Scales the vectors of the same macroblock in the future reference (7.6.9.5.2). */
 function predictDirect(colocated: Macroblock, delta: u32): void {
-  const hasFour = colocated.kind == Kind.Inter4V;
+  // It always works in blocks. Half samples come out the same for a whole macroblock, but quarters do not.
+  const hasFour = colocated.kind == Kind.Inter4V || layer.quarters != 0;
   const end: usize = hasFour ? 16 : 4;
   for (let offset: usize = 0; offset < end; offset += 4) {
     const vector = load<u32>(changetype<usize>(colocated) + offset);

@@ -4,3 +4,4 @@ export { reverseBytes } from '../../common/bit-reader';
 export { packRows } from './crop';
 export { dequantiseUniform, dequantiseWeighted } from './dequantise';
 export { gatherClamped } from './edges';
+export { predictQuarter } from './quarter-sample';

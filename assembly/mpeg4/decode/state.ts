@@ -65,6 +65,8 @@ class Layer {
   stride: usize;
   lumaBytes: usize;
   chromaBytes: usize;
+  /** 1 if luma vectors are in quarter samples, else 0. */
+  quarters: i32;
   usesMatrices: bool;
   isPartitioned: bool;
   /** The stream is libavcodec's, whose encoder departs from the standard in two places that we follow. */

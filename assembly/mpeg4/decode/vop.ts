@@ -24,7 +24,8 @@ const MAX_PADDING_BITS = 64;
 /** By intra_dc_vlc_thr (Table 6-21). */
 const DC_CODES_BELOW: usize = memory.data<u8>([32, 13, 15, 17, 19, 21, 23, 0]);
 
-export function setTools(usesMatrices: bool, isPartitioned: bool, timeBits: u32): void {
+export function setTools(usesQuarters: bool, usesMatrices: bool, isPartitioned: bool, timeBits: u32): void {
+  layer.quarters = i32(usesQuarters);
   layer.usesMatrices = usesMatrices;
   layer.isPartitioned = isPartitioned;
   layer.timeBits = timeBits;

@@ -3,8 +3,6 @@ import { type ColorSpace, MATRIX_CODES, PRIMARIES_CODES, TRANSFER_CODES } from '
 import { HeaderBits } from './header-bits.js';
 
 export interface Layer {
-  /** video_object_type_indication. */
-  objectType: number;
   /** 0 for a kind of layer that gives its size in some other way. */
   width: number;
   height: number;
@@ -16,7 +14,8 @@ export interface Layer {
   ticksPerFrame?: number;
   /** There are no B-VOPs. */
   isLowDelay: boolean;
-  isInterlaced: boolean;
+  /** Luma vectors are in quarter samples. */
+  usesQuarters: boolean;
   isPartitioned: boolean;
   /** obmc_disable is 0, which some early encoders wrote by mistake. */
   asksForOverlap?: boolean;
@@ -91,14 +90,13 @@ function readTimingAndSize(bits: HeaderBits, layer: Layer): void {
 
 /** Returns the first tool that the decoder lacks. */
 function readTools(bits: HeaderBits, layer: Layer, version: number): string | undefined {
-  layer.isInterlaced = bits.flag();
-  if (layer.isInterlaced) return 'interlaced coding';
+  if (bits.flag()) return 'interlaced coding';
   layer.asksForOverlap = !bits.flag();
   const sprites = bits.read(version === 1 ? 1 : 2);
   if (sprites) return sprites === 1 ? 'static sprites' : 'global motion compensation';
   if (bits.flag()) return 'samples of other than 8 bits';
   if (bits.flag()) layer.matrices = [readMatrix(bits), readMatrix(bits)];
-  if (version !== 1 && bits.flag()) return 'quarter-sample motion';
+  layer.usesQuarters = version !== 1 && bits.flag();
   if (!bits.flag()) return 'complexity estimation';
   // resync_marker_disable: nothing else looks like a marker, and some encoders write them whatever this says.
   bits.skip(1);
@@ -115,8 +113,8 @@ export function readLayer(unit: Uint8Array): Layer | undefined {
   bits.skip(1);
   const objectType = bits.read(8);
   const layer: Layer = {
-    ...{ objectType, width: 0, height: 0, ticksPerSecond: 1, timeBits: 1 },
-    ...{ isLowDelay: objectType <= SIMPLE_OBJECT, isInterlaced: false, isPartitioned: false },
+    ...{ width: 0, height: 0, ticksPerSecond: 1, timeBits: 1 },
+    ...{ isLowDelay: false, usesQuarters: false, isPartitioned: false },
   };
   const refuse = (missingTool: string): Layer | undefined => (bits.isDamaged ? undefined : { ...layer, missingTool });
   const otherSyntax = OTHER_SYNTAXES.get(objectType);
@@ -125,7 +123,8 @@ export function readLayer(unit: Uint8Array): Layer | undefined {
   // video_object_layer_verid, before three bits of priority.
   const version = bits.flag() ? bits.read(4 + 3) >> 3 : 1;
   layer.pixelAspect = readPixelAspect(bits);
-  if (bits.flag()) {
+  const statesDelay = bits.flag();
+  if (statesDelay) {
     // chroma_format, of which only 4:2:0 is defined.
     bits.skip(2);
     layer.isLowDelay = bits.flag();
@@ -134,5 +133,7 @@ export function readLayer(unit: Uint8Array): Layer | undefined {
   if (bits.read(2) !== 0) return refuse('objects of arbitrary shape');
   readTimingAndSize(bits, layer);
   layer.missingTool = readTools(bits, layer, version);
+  // Some encoders call every object Simple, so that is believed only with no tool from outside the profile.
+  if (!statesDelay) layer.isLowDelay = objectType <= SIMPLE_OBJECT && !layer.usesQuarters && !layer.matrices;
   return bits.isDamaged || [layer.ticksPerSecond, layer.width, layer.height].includes(0) ? undefined : layer;
 }

@@ -11,7 +11,7 @@ interface DecoderExports {
   buildLookups(): void;
   layOut(width: number, height: number): number;
   clearReferences(): void;
-  setTools(usesMatrices: boolean, isPartitioned: boolean, timeBits: number): void;
+  setTools(usesQuarters: boolean, usesMatrices: boolean, isPartitioned: boolean, timeBits: number): void;
   setFromLibavcodec(isFromLibavcodec: boolean): void;
   useDefaultMatrices(): void;
   setWeight(isInter: number, place: number, weight: number): void;
@@ -58,9 +58,9 @@ export class PictureDecoder {
     this.instance.exports.clearReferences();
   }
 
-  setTools({ matrices, isPartitioned, timeBits }: Layer): void {
+  setTools({ usesQuarters, matrices, isPartitioned, timeBits }: Layer): void {
     const { exports } = this.instance;
-    exports.setTools(matrices !== undefined, isPartitioned, timeBits);
+    exports.setTools(usesQuarters, matrices !== undefined, isPartitioned, timeBits);
     exports.useDefaultMatrices();
     matrices?.forEach((weights, isInter) =>
       weights.forEach((weight, place) => exports.setWeight(isInter, place, weight)),

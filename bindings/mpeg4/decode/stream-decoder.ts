@@ -61,6 +61,12 @@ export class StreamDecoder {
     return units.frames.take();
   }
 
+  /** After a failure: the frames that were decoded before it. */
+  abandon(): TimedFrame[] {
+    this.units.frames.release();
+    return this.units.frames.take();
+  }
+
   private decodeUnits(units: Uint8Array[]): void {
     let vopsLeft = units.filter(isVop).length;
     let outputBytes = 0;

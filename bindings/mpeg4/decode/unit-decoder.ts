@@ -6,12 +6,14 @@ import { FrameQueue, type TimedFrame } from './frame-queue.js';
 import { type Layer, readLayer, readVisualObject } from './layer-header.js';
 import { Outcome, type PictureDecoder } from './picture-decoder.js';
 import { Timeline } from './timeline.js';
-import { checkUnitSize, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
+import { checkUnitSize, isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
 import { announcesLibavcodec, announcesPacking } from './user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from './vop-header.js';
 
 export interface UnitDecoderOptions {
   maxPixels?: number;
+  /** Waits for B-VOPs even if the header denies them, at the cost of a frame of delay. */
+  alwaysReorders?: boolean;
   onWarning?(message: string): void;
 }
 
@@ -33,20 +35,22 @@ export class UnitDecoder {
   /** Why the latest layer header was turned down. It stands for that layer's VOPs too. */
   refused: CodecError | undefined;
   private timeline = new Timeline();
-  private isReordered = false;
+  private isReordered: boolean;
   private frameCount = 0;
   private readonly warned = new Set<string>();
 
   constructor(
     private readonly pictures: PictureDecoder,
     private readonly options: UnitDecoderOptions,
-  ) {}
+  ) {
+    this.isReordered = options.alwaysReorders ?? false;
+  }
 
   decode(unit: Uint8Array): void {
     checkUnitSize(unit.length);
-    const code = startCodeOf(unit) ?? -1;
+    const code = startCodeOf(unit);
     if (code === StartCode.vop) this.decodeVop(unit, false);
-    else if (code >= StartCode.firstLayer && code <= StartCode.lastLayer) this.startLayer(readLayer(unit));
+    else if (isLayer(unit)) this.startLayer(readLayer(unit));
     else if (code === StartCode.visualObject) this.colorSpace = readVisualObject(unit);
     else if (code === StartCode.userData) this.readUserData(unit);
     else if (code === StartCode.sequenceEnd) this.restart();

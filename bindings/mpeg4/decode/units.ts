@@ -9,6 +9,7 @@ export const START_CODE_BYTES = 4;
 export const StartCode = {
   firstLayer: 0x20,
   lastLayer: 0x2f,
+  sequence: 0xb0,
   sequenceEnd: 0xb1,
   userData: 0xb2,
   group: 0xb3,
@@ -21,6 +22,11 @@ export function startCodeOf(unit: Uint8Array): number | undefined {
 }
 
 export const isVop = (unit: Uint8Array): boolean => startCodeOf(unit) === StartCode.vop;
+
+export function isLayer(unit: Uint8Array): boolean {
+  const code = startCodeOf(unit) ?? 0;
+  return code >= StartCode.firstLayer && code <= StartCode.lastLayer;
+}
 
 export function checkUnitSize(length: number): void {
   if (length <= MAX_UNIT_BYTES) return;
