@@ -114,7 +114,7 @@ describe('encode', () => {
     ['header', 'YUV4MPEG2 W64 H48\n', /holds no frames/],
     ['huge', 'YUV4MPEG2 W99999 H99999\nFRAME\n', /past the limit/],
     ['two\nlines', 'some text', /two\\x0alines: its format is unknown/],
-    ["it's.y4m", '\0\0\0\x18ftypisom', /MP4 .* ffmpeg -i 'it'\\''s.y4m' .*\| fieldcodec encode - -o out.mp4$/m],
+    ["it's.y4m", 'FLV\x01', /Flash Video .* ffmpeg -i 'it'\\''s.y4m' .*\| fieldcodec encode - -o out.mp4$/m],
   ])('exits 1 for the input %j, and leaves the old output', (name, content, message) => {
     const { run, read, list } = workspace({ [name]: content, 'out.mp4': 'old' });
     expectFailure(run(['encode', name, '-o', 'out.mp4']), 1, message);
