@@ -149,3 +149,10 @@ export const CODED_BLOCK_PATTERNS = memory.data<u8>([
   0, 16, 1, 2, 4, 8, 32, 3, 5, 10, 12, 15, 47, 7, 11, 13, 14, 6, 9, 31, 35, 37, 42, 44,
   33, 34, 36, 40, 39, 43, 45, 46, 17, 18, 20, 24, 19, 21, 26, 28, 23, 27, 29, 30, 22, 25, 38, 41,
 ]);
+
+/** The same without chroma: 16 for the intra types, then 16 for Inter. */
+// prettier-ignore
+export const MONOCHROME_PATTERNS = memory.data<u8>([
+  15, 0, 7, 11, 13, 14, 3, 5, 10, 12, 1, 2, 4, 8, 6, 9,
+  0, 1, 2, 4, 8, 3, 5, 10, 12, 15, 7, 11, 13, 14, 6, 9,
+]);

@@ -6,7 +6,7 @@ import { filterChroma, filterChromaStrong, filterLuma, filterLumaStrong } from '
 export const DEBLOCK_SCRATCH_BYTES: usize = 128;
 /** Below this index α and β are zero, and nothing is filtered. */
 const FIRST_INDEX = 16;
-const STRONG_EDGE: u32 = 0x04040404;
+export const STRONG_EDGE: u32 = 0x04040404;
 
 /** Table 8-16 from index 16 on. */
 // prettier-ignore
@@ -97,7 +97,7 @@ function storeColumns(to: usize, a: v128, b: v128, c: v128, d: v128): void {
 
 
 @inline
-function storeFourRows(row: usize, stride: usize, rows: v128): void {
+export function storeFourRows(row: usize, stride: usize, rows: v128): void {
   v128.store32_lane(row, rows, 0);
   v128.store32_lane(row + stride, rows, 1);
   v128.store32_lane(row + 2 * stride, rows, 2);

@@ -6,13 +6,26 @@
 import { words16, words32, words5 } from '../common/splats';
 import { TILE_STRIDE } from '../common/tile';
 
-/** Taps 1 −5 20 20 −5 1 on eight samples, from two steps before `at` to three steps after. */
+/** Taps 1 −5 20 20 −5 1, from the sums of the samples that share a weight. */
+@inline
+export function weighTaps(outer: v128, middle: v128, inner: v128, five: v128): v128 {
+  return i16x8.add(outer, i16x8.mul(i16x8.sub(i16x8.shl(inner, 2), middle), five));
+}
+
+/** The filter on eight samples of a row; `taps` is two samples before the first. */
+@inline
+export function sixTapsAcross(taps: usize, five: v128): v128 {
+  const outer = i16x8.add(v128.load8x8_u(taps), v128.load8x8_u(taps, 5));
+  const middle = i16x8.add(v128.load8x8_u(taps, 1), v128.load8x8_u(taps, 4));
+  return weighTaps(outer, middle, i16x8.add(v128.load8x8_u(taps, 2), v128.load8x8_u(taps, 3)), five);
+}
+
+/** The filter on eight samples, from two steps before `at` to three steps after. */
 @inline
 function sixTaps(at: usize, step: usize, five: v128): v128 {
   const outer = i16x8.add(v128.load8x8_u(at - 2 * step), v128.load8x8_u(at + 3 * step));
   const middle = i16x8.add(v128.load8x8_u(at - step), v128.load8x8_u(at + 2 * step));
-  const inner = i16x8.add(v128.load8x8_u(at), v128.load8x8_u(at + step));
-  return i16x8.add(outer, i16x8.mul(i16x8.sub(i16x8.shl(inner, 2), middle), five));
+  return weighTaps(outer, middle, i16x8.add(v128.load8x8_u(at), v128.load8x8_u(at + step)), five);
 }
 
 
@@ -23,7 +36,7 @@ function roundHalves(low: v128, high: v128, sixteen: v128): v128 {
 
 /** `sums` points at the first tap. */
 @inline
-function centreSamples(sums: usize, thirtyTwo: v128): v128 {
+export function centreSamples(sums: usize, thirtyTwo: v128): v128 {
   const a = i16x8.add(v128.load(sums), v128.load(sums, 10));
   const b = i16x8.add(v128.load(sums, 2), v128.load(sums, 8));
   const c = i16x8.add(v128.load(sums, 4), v128.load(sums, 6));
@@ -52,7 +65,7 @@ export function interpolateHalves(row: usize, stride: usize, planeBytes: usize, 
   for (let x: usize = 0; x < width; x += 16) {
     const at = row + x;
     const taps = sums + 2 * (x + 8 - 2);
-    v128.store(at + planeBytes, roundHalves(sixTaps(at, 1, five), sixTaps(at + 8, 1, five), sixteen));
+    v128.store(at + planeBytes, roundHalves(sixTapsAcross(at - 2, five), sixTapsAcross(at + 6, five), sixteen));
     v128.store(
       at + 3 * planeBytes,
       i8x16.narrow_i16x8_u(centreSamples(taps, thirtyTwo), centreSamples(taps + 16, thirtyTwo)),
@@ -88,6 +101,22 @@ export function averageBlocks(to: usize, first: usize, second: usize, stride: us
   else averageRows(to, first, second, stride, 8, height);
 }
 
+/** A block 8 or 16 bytes wide, and an even number of rows high, into a tile. */
+export function copyBlock(to: usize, from: usize, stride: usize, width: i32, height: i32): void {
+  const end = to + height * TILE_STRIDE;
+  do {
+    if (width == 16) {
+      v128.store(to, v128.load(from));
+      v128.store(to, v128.load(from + stride), TILE_STRIDE);
+    } else {
+      store<u64>(to, load<u64>(from));
+      store<u64>(to, load<u64>(from + stride), TILE_STRIDE);
+    }
+    from += 2 * stride;
+    to += 2 * TILE_STRIDE;
+  } while (to < end);
+}
+
 /** Eight times the sample `fraction` eighths of the way from `a` to `b`. */
 @inline
 function blend(a: v128, b: v128, fraction: v128): v128 {
@@ -117,7 +146,7 @@ export function interpolateChroma(
   height: i32,
 ): void {
   if ((fractionX | fractionY) == 0) {
-    averageBlocks(to, from, from, stride, width, height);
+    copyBlock(to, from, stride, width, height);
     return;
   }
   const across = i16x8.splat(<i16>fractionX);

@@ -20,6 +20,9 @@ export const enum BlockMode {
   HorizontalUp,
 }
 
+/** By raster position: the blocks inside a macroblock whose neighbour above right is coded before them. */
+export const INNER_ABOVE_RIGHT = 0b0101_0111_0101_0000;
+
 /** A lane that a swizzle sets to zero. */
 const __: u8 = 128;
 
@@ -51,6 +54,14 @@ const TWO_TAP_LANES = memory.data<u8>([
    6,  7,  8,  9,   __, __, __, __,    7,  8,  9, 10,   __, __, __, __, // Vertical_Left
    3, __,  2, __,    2, __,  1, __,    1, __,  0,  0,    0,  0,  0,  0, // Horizontal_Up
 ], 16);
+
+const LAST_COLUMN_LANES = memory.data<u8>([3, 7, 11, 15, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], 16);
+
+/** In the first four lanes. */
+@inline
+export function lastColumn(block: v128): v128 {
+  return i8x16.swizzle(block, v128.load(LAST_COLUMN_LANES));
+}
 
 /** Each argument is four samples in memory order; the corner is the last sample of `aboveLeft`. */
 @inline

@@ -2,7 +2,7 @@
 //
 // Both read an edge buffer, in which the corner sample stands before each of the two sides:
 //
-//   … corner │ 16 bytes, left, top to bottom │ … corner │ 16 bytes, above │ 4 bytes, above right (luma)
+//   … corner │ 16 bytes, left, top to bottom │ … corner │ 16 bytes, above │ 8 bytes, above right (luma)
 //            16                                          48                64
 import { sumLanes16, sumLanes32 } from '../common/simd';
 import { TILE_STRIDE } from '../common/tile';
@@ -15,6 +15,7 @@ export const EDGE_BYTES: usize = 80;
 export const HAS_LEFT = 1;
 export const HAS_ABOVE = 2;
 export const HAS_ABOVE_RIGHT = 4;
+export const HAS_CORNER = 8;
 export const HAS_BOTH = HAS_LEFT | HAS_ABOVE;
 
 export const enum LumaMode {
@@ -149,4 +150,20 @@ export function predictChroma(to: usize, edge: usize, mode: ChromaMode, availabl
     const right = i16x8.add(i16x8.sub(roundedA, i16x8.mul(c, i16x8.splat(3))), i16x8.mul(b, v128.load(RISING_PAIRS)));
     fillPlane(to, i16x8.sub(right, i16x8.shl(b, 2)), right, c, 8);
   }
+}
+
+/** Fills an edge buffer from the line `above` a macroblock and from the column left of `pixels`. */
+export function gatherLumaEdge(edge: usize, above: usize, pixels: usize, stride: usize): void {
+  for (let y: usize = 0; y < 16; y++) store<u8>(edge + y, load<u8>(pixels - 1 + y * stride), EDGE_LEFT);
+  v128.store(edge, v128.load(above), EDGE_ABOVE);
+  store<u64>(edge, load<u64>(above, 16), EDGE_ABOVE + 16);
+  store<u8>(edge, load<u8>(above - 1), EDGE_ABOVE - 1);
+  store<u8>(edge, load<u8>(above - 1), EDGE_LEFT - 1);
+}
+
+export function gatherChromaEdge(edge: usize, above: usize, pixels: usize, stride: usize): void {
+  for (let y: usize = 0; y < 8; y++) store<u16>(edge + 2 * y, load<u16>(pixels - 2 + y * stride), EDGE_LEFT);
+  v128.store(edge, v128.load(above), EDGE_ABOVE);
+  store<u16>(edge, load<u16>(above - 2), EDGE_ABOVE - 2);
+  store<u16>(edge, load<u16>(above - 2), EDGE_LEFT - 2);
 }

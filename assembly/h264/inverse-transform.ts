@@ -13,11 +13,27 @@
 // (see `SAFE_PEAK`) that its levels would break that rule.
 import { zipHigh16, zipHigh32, zipHigh64, zipLow16, zipLow32, zipLow64 } from '../common/simd';
 import { words32 } from '../common/splats';
-import { TILE_STRIDE } from '../common/tile';
+import { TILE_CHROMA, TILE_STRIDE } from '../common/tile';
 
 export const PAIR_BYTES: usize = 64;
 /** From a pair's first block to its second. */
 export const SECOND_BLOCK: usize = 8;
+
+/** The zigzag scan as byte offsets into a pair, and the same for interleaved chroma DC. */
+export const BLOCK_SCAN = memory.data<u8>([0, 16, 2, 4, 18, 32, 48, 34, 20, 6, 22, 36, 50, 52, 38, 54]);
+export const CHROMA_DC_SCAN = memory.data<u8>([0, 4, 8, 12]);
+
+/** Where a pair of luma blocks lies in a tile. */
+@inline
+export function lumaPairOffset(pair: i32): usize {
+  return (pair >> 2) * 8 * TILE_STRIDE + (pair & 1) * 4 * TILE_STRIDE + (pair & 2) * 4;
+}
+
+
+@inline
+export function chromaPairOffset(pair: i32): usize {
+  return TILE_CHROMA + (pair >> 1) * 4 * TILE_STRIDE + (pair & 1) * 8;
+}
 
 /** How a pair's samples are stored. */
 export const enum Samples {
@@ -34,13 +50,13 @@ const SAFE_PEAK: i16 = 27000;
 
 
 @inline
-function loadLevels(address: usize, samples: Samples): v128 {
+export function loadLevels(address: usize, samples: Samples): v128 {
   return samples == Samples.Packed ? v128.load64_zero(address) : v128.load(address);
 }
 
 
 @inline
-function addToRows(row: usize, upper: v128, lower: v128): void {
+export function addToRows(row: usize, upper: v128, lower: v128): void {
   const first = i16x8.add(v128.load8x8_u(row), i16x8.shr_s(upper, 6));
   const bytes = i8x16.narrow_i16x8_u(first, i16x8.add(v128.load8x8_u(row + TILE_STRIDE), i16x8.shr_s(lower, 6)));
   v128.store64_lane(row, bytes, 0);
@@ -71,6 +87,20 @@ export function addResidual(
   const d1 = i16x8.mul(loadLevels(levels + 16, samples), oddScale);
   const d2 = i16x8.mul(loadLevels(levels + 32, samples), evenScale);
   const d3 = i16x8.mul(loadLevels(levels + 48, samples), oddScale);
+  return addCoefficients(pixels, d0, d1, d2, d3, samples, guarded);
+}
+
+/** The same for coefficients that are scaled already. */
+@inline
+export function addCoefficients(
+  pixels: usize,
+  d0: v128,
+  d1: v128,
+  d2: v128,
+  d3: v128,
+  samples: Samples,
+  guarded: bool,
+): bool {
   const e0 = i16x8.add_sat_s(d0, d2);
   const e1 = i16x8.sub_sat_s(d0, d2);
   const e2 = i16x8.sub_sat_s(i16x8.shr_s(d1, 1), d3);
@@ -166,4 +196,14 @@ function hadamardColumns(to: usize, r0: v128, r1: v128, r2: v128, r3: v128): voi
   v128.store(to, i32x4.sub(upperSum, lowerSum), 16);
   v128.store(to, i32x4.sub(upperDifference, lowerDifference), 32);
   v128.store(to, i32x4.add(upperDifference, lowerDifference), 48);
+}
+
+const ACROSS_SIGNS = memory.data<i16>([1, 1, -1, -1, 1, 1, -1, -1], 16);
+const DOWN_SIGNS = memory.data<i16>([1, 1, 1, 1, -1, -1, -1, -1], 16);
+
+/** The 2×2 transform of 8.5.11.1 on four Cb, Cr pairs. */
+@inline
+export function hadamard2x2(values: v128): v128 {
+  const across = i16x8.add(v128.shuffle<u32>(values, values, 1, 0, 3, 2), i16x8.mul(values, v128.load(ACROSS_SIGNS)));
+  return i16x8.add(v128.shuffle<u32>(across, across, 2, 3, 0, 1), i16x8.mul(across, v128.load(DOWN_SIGNS)));
 }

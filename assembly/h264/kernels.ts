@@ -1,7 +1,7 @@
 // The H.264 kernels, exported for the kernel harness only.
 import { tokenTables } from './encode/cavlc-macroblock';
 import { Search } from './encode/motion-search';
-import { packVector } from './encode/motion-vectors';
+import { packVector } from './motion-vector';
 import { averageBlocks } from './interpolate';
 
 export { arenaStart } from '../common/arena';

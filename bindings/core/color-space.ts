@@ -28,3 +28,14 @@ export function checkColorSpace(field: string, value: ColorSpace | undefined, ch
   }
   return result;
 }
+
+/** The shares of red and blue in luma. An unknown matrix is taken as BT.601. */
+export function lumaShares(matrix: ColorSpace['matrix']): [number, number] {
+  if (matrix === 'bt709') return [0.2126, 0.0722];
+  return matrix === 'bt2020-ncl' ? [0.2627, 0.0593] : [0.299, 0.114];
+}
+
+/** The matrix that players assume for a stream with no tag. */
+export function matrixForSize(width: number, height: number): 'bt709' | 'smpte170m' {
+  return width >= 1280 || height > 576 ? 'bt709' : 'smpte170m';
+}

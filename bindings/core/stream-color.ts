@@ -1,4 +1,4 @@
-import type { ColorSpace } from './color-space.js';
+import { type ColorSpace, matrixForSize } from './color-space.js';
 import { CodecError } from './errors.js';
 import { type CheckedFrame, isGray, isRgb } from './frame.js';
 
@@ -7,7 +7,7 @@ export function streamColorSpace(chosen: ColorSpace, frame: CheckedFrame): Color
   const { matrix, fullRange, ...light } = frame.colorSpace;
   if (isRgb(frame.format)) {
     // Players that ignore the tags guess the matrix from the size, so this choice is right for them too.
-    const guessed = frame.width >= 1280 || frame.height > 576 ? 'bt709' : 'smpte170m';
+    const guessed = matrixForSize(frame.width, frame.height);
     return { primaries: 'bt709', transfer: 'iec61966-2-1', ...light, matrix: guessed, fullRange: false, ...chosen };
   }
   if (matrix === 'rgb' && !isGray(frame.format)) {

@@ -1,4 +1,4 @@
-import type { ColorSpace } from './color-space.js';
+import { type ColorSpace, lumaShares } from './color-space.js';
 import { type CheckedFrame, copyRows, isGray, isRgb } from './frame.js';
 import type { WasmInstance } from './wasm.js';
 
@@ -27,12 +27,6 @@ const MATRIX_BYTES = 128;
 /** Sixteen-bit RGBA is the widest format. */
 const MAX_PIXEL_BYTES = 8;
 const OVERREAD_BYTES = 16;
-
-/** The shares of red and blue in luma. */
-function lumaShares(matrix: ColorSpace['matrix']): [number, number] {
-  if (matrix === 'bt709') return [0.2126, 0.0722];
-  return matrix === 'bt2020-ncl' ? [0.2627, 0.0593] : [0.299, 0.114];
-}
 
 /** Brings frames into a module as 4:2:0 macroblock tiles, through a strip of 16 rows that stays in the cache. */
 export class TileImporter {

@@ -1,5 +1,7 @@
 export { CodecError } from '../core/index.js';
 export type { CodecErrorCode, ColorSpace, Frame, Packet, PixelFormat, PlaneLayout, Region } from '../core/index.js';
+export { H264Decoder } from './decode/decoder.js';
+export type { H264DecoderOptions, H264Frame, H264Packet, H264StreamInfo } from './decode/types.js';
 export { H264Encoder } from './encoder.js';
 export type { H264EncodeOptions, H264EncoderOptions, H264Preset } from './encoder-options.js';
 export type { H264DecoderConfig } from './sequence.js';

@@ -9,27 +9,27 @@ export interface Level {
   verticalRange: number;
 }
 
-/** Table A-1: level_idc, MaxMBPS, MaxFS, MaxBR, MaxVmvR. Every level's picture buffer holds our one reference. */
+/** Table A-1: level_idc, MaxMBPS, MaxFS, MaxBR, MaxVmvR, MaxDpbMbs. Every level's picture buffer holds our one reference. */
 const LIMITS = [
-  [10, 1485, 99, 64, 64],
-  [11, 3000, 396, 192, 128],
-  [12, 6000, 396, 384, 128],
-  [13, 11880, 396, 768, 128],
-  [20, 11880, 396, 2000, 128],
-  [21, 19800, 792, 4000, 256],
-  [22, 20250, 1620, 4000, 256],
-  [30, 40500, 1620, 10000, 256],
-  [31, 108000, 3600, 14000, 512],
-  [32, 216000, 5120, 20000, 512],
-  [40, 245760, 8192, 20000, 512],
-  [41, 245760, 8192, 50000, 512],
-  [42, 522240, 8704, 50000, 512],
-  [50, 589824, 22080, 135000, 512],
-  [51, 983040, 36864, 240000, 512],
-  [52, 2073600, 36864, 240000, 512],
-  [60, 4177920, 139264, 240000, 8192],
-  [61, 8355840, 139264, 480000, 8192],
-  [62, 16711680, 139264, 800000, 8192],
+  [10, 1485, 99, 64, 64, 396],
+  [11, 3000, 396, 192, 128, 900],
+  [12, 6000, 396, 384, 128, 2376],
+  [13, 11880, 396, 768, 128, 2376],
+  [20, 11880, 396, 2000, 128, 2376],
+  [21, 19800, 792, 4000, 256, 4752],
+  [22, 20250, 1620, 4000, 256, 8100],
+  [30, 40500, 1620, 10000, 256, 8100],
+  [31, 108000, 3600, 14000, 512, 18000],
+  [32, 216000, 5120, 20000, 512, 20480],
+  [40, 245760, 8192, 20000, 512, 32768],
+  [41, 245760, 8192, 50000, 512, 32768],
+  [42, 522240, 8704, 50000, 512, 34816],
+  [50, 589824, 22080, 135000, 512, 110400],
+  [51, 983040, 36864, 240000, 512, 184320],
+  [52, 2073600, 36864, 240000, 512, 184320],
+  [60, 4177920, 139264, 240000, 8192, 696320],
+  [61, 8355840, 139264, 480000, 8192, 696320],
+  [62, 16711680, 139264, 800000, 8192, 696320],
 ];
 
 /** What level 4 allows at its full rate. Levels 1 to 1.3 allow less, which ordinary footage exceeds at QP 26. */
@@ -65,4 +65,10 @@ export function chooseLevel(
       bitrate <= 1000 * level.bitrate,
   );
   return { ...(level ?? levels[levels.length - 1]), fits: level !== undefined };
+}
+
+/** MaxDpbFrames (A.3.1). A level that does not exist, or cannot hold the picture, is taken as the highest. */
+export function bufferFrames(levelIdc: number, macroblocks: number): number {
+  const limits = LIMITS.find(([idc, , size]) => idc === levelIdc && macroblocks <= size) ?? LIMITS[LIMITS.length - 1];
+  return Math.min(16, Math.floor(limits[5] / macroblocks));
 }

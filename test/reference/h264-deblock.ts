@@ -102,3 +102,28 @@ export function deriveStrengths({ u8, i16 }: Memory, to: number, record: number,
     u8[to + i] = count(record, x, y) || count(other, otherX, otherY) ? 2 : Number(hasMoved);
   }
 }
+
+/** The rule for bS 1 between two of the decoder's motion records. Lines 0 to 3 are columns, and 4 to 7 rows. */
+export function motionDiffers({ i16 }: Memory, p: number, pLine: number, q: number, qLine: number) {
+  const predictions = (motion: number, line: number, along: number) => {
+    const [x, y] = line < 4 ? [line, along] : [along, line - 4];
+    return [0, 1]
+      .map((list) => {
+        const vector = motion / 2 + 32 * list + 2 * (4 * y + x);
+        return {
+          picture: i16[motion / 2 + 64 + 2 * (2 * (y >> 1) + (x >> 1)) + list],
+          x: i16[vector],
+          y: i16[vector + 1],
+        };
+      })
+      .filter(({ picture }) => picture >= 0);
+  };
+  const isAlike = (a, b) => a.picture === b.picture && Math.abs(a.x - b.x) < 4 && Math.abs(a.y - b.y) < 4;
+  let bits = 0;
+  for (let along = 0; along < 4; along++) {
+    const [a, b] = [predictions(p, pLine, along), predictions(q, qLine, along)];
+    const matches = (others) => a.length === b.length && a.every((prediction, i) => isAlike(prediction, others[i]));
+    if (!matches(b) && !matches(b.toReversed())) bits |= 1 << along;
+  }
+  return bits;
+}

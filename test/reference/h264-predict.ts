@@ -49,22 +49,23 @@ export function predictChroma(memory: Memory, to: number, edge: number, mode: nu
   for (let plane = 0; plane < 2; plane++) predictPlane(memory, to + plane, edge + plane, 2, name, available);
 }
 
-/** p[−1, 3] up to the corner, then along to p[7, −1]. */
-const line = new Uint8Array(13);
-const p = (x: number, y: number) => line[y < 0 ? 5 + x : 3 - y];
+/** From p[−1, 7] up to the corner, then along to p[15, −1]. A 4×4 block uses the middle. */
+const line = new Uint8Array(25);
+const p = (x: number, y: number) => line[y < 0 ? 9 + x : 7 - y];
 const two = (a: number, b: number) => (a + b + 1) >> 1;
 const three = (a: number, b: number, c: number) => (a + 2 * b + c + 2) >> 2;
 
-function blockDc(available: number) {
-  const left = p(-1, 0) + p(-1, 1) + p(-1, 2) + p(-1, 3);
-  const above = p(0, -1) + p(1, -1) + p(2, -1) + p(3, -1);
-  return [128, (left + 2) >> 2, (above + 2) >> 2, (left + above + 4) >> 3][available];
+function blockDc(size: number, available: number) {
+  let sum = 0;
+  for (let i = 0; i < size; i++) sum += (available & HAS_LEFT ? p(-1, i) : 0) + (available & HAS_ABOVE ? p(i, -1) : 0);
+  return available & 3 ? Math.round(sum / ((available & 3) === 3 ? 2 * size : size)) : 128;
 }
 
-function blockSample(mode: number, x: number, y: number) {
+/** 8.3.1.2 and 8.3.2.2, which differ only in the size. */
+function blockSample(size: number, mode: number, x: number, y: number) {
   if (mode === 0) return p(x, -1);
   if (mode === 1) return p(-1, y);
-  if (mode === 3) return three(p(x + y, -1), p(x + y + 1, -1), p(Math.min(7, x + y + 2), -1));
+  if (mode === 3) return three(p(x + y, -1), p(x + y + 1, -1), p(Math.min(2 * size - 1, x + y + 2), -1));
   if (mode === 4) {
     if (x > y) return three(p(x - y - 2, -1), p(x - y - 1, -1), p(x - y, -1));
     return x < y ? three(p(-1, y - x - 2), p(-1, y - x - 1), p(-1, y - x)) : three(p(0, -1), p(-1, -1), p(-1, 0));
@@ -73,13 +74,13 @@ function blockSample(mode: number, x: number, y: number) {
     const z = 2 * x - y;
     const at = x - (y >> 1);
     if (z >= 0) return z % 2 ? three(p(at - 2, -1), p(at - 1, -1), p(at, -1)) : two(p(at - 1, -1), p(at, -1));
-    return z === -1 ? three(p(-1, 0), p(-1, -1), p(0, -1)) : three(p(-1, y - 1), p(-1, y - 2), p(-1, y - 3));
+    return z === -1 ? three(p(-1, 0), p(-1, -1), p(0, -1)) : three(p(-1, -z - 1), p(-1, -z - 2), p(-1, -z - 3));
   }
   if (mode === 6) {
     const z = 2 * y - x;
     const at = y - (x >> 1);
     if (z >= 0) return z % 2 ? three(p(-1, at - 2), p(-1, at - 1), p(-1, at)) : two(p(-1, at - 1), p(-1, at));
-    return z === -1 ? three(p(-1, 0), p(-1, -1), p(0, -1)) : three(p(x - 1, -1), p(x - 2, -1), p(x - 3, -1));
+    return z === -1 ? three(p(-1, 0), p(-1, -1), p(0, -1)) : three(p(-z - 1, -1), p(-z - 2, -1), p(-z - 3, -1));
   }
   if (mode === 7) {
     const at = x + (y >> 1);
@@ -87,8 +88,33 @@ function blockSample(mode: number, x: number, y: number) {
   }
   const z = x + 2 * y;
   const at = y + (x >> 1);
-  if (z > 5) return p(-1, 3);
-  return z % 2 ? three(p(-1, at), p(-1, at + 1), p(-1, Math.min(3, at + 2))) : two(p(-1, at), p(-1, at + 1));
+  if (z > 2 * size - 3) return p(-1, size - 1);
+  return z % 2 ? three(p(-1, at), p(-1, at + 1), p(-1, Math.min(size - 1, at + 2))) : two(p(-1, at), p(-1, at + 1));
+}
+
+const unfiltered = new Uint8Array(25);
+
+export function predictBlock8x8(
+  { u8 }: Memory,
+  to: number,
+  left: number,
+  corner: number,
+  above: number,
+  mode: number,
+  available: number,
+) {
+  const [hasAboveRight, hasCorner] = [available & 4, available & 8];
+  for (let i = 0; i < 25; i++) {
+    unfiltered[i] =
+      i < 8 ? u8[left + 7 - i] : i === 8 ? corner : u8[above + (hasAboveRight ? i - 9 : Math.min(i - 9, 7))];
+  }
+  for (let i = 0; i < 25; i++) {
+    const before = i === 0 || (i === 9 && !hasCorner) ? i : i - 1;
+    const after = i === 24 || (i === 7 && !hasCorner) ? i : i + 1;
+    line[i] = three(unfiltered[before], unfiltered[i], unfiltered[after]);
+  }
+  const dc = blockDc(8, available);
+  for (let i = 0; i < 64; i++) u8[to + 16 * (i >> 3) + (i & 7)] = mode === 2 ? dc : blockSample(8, mode, i & 7, i >> 3);
 }
 
 /** The neighbours that each Intra_4x4 mode needs. */
@@ -97,17 +123,17 @@ const differences = new Int32Array(16);
 
 export function chooseBlockMode({ u8 }: Memory, predictions: number, source: number, ...rest: number[]) {
   const [left, aboveLeft, above, aboveRight, available, likelyMode, penalty] = rest;
-  line[4] = aboveLeft >>> 24;
+  line[8] = aboveLeft >>> 24;
   for (let i = 0; i < 4; i++) {
-    line[3 - i] = left >>> (8 * i);
-    line[5 + i] = above >>> (8 * i);
-    line[9 + i] = aboveRight >>> (8 * i);
+    line[7 - i] = left >>> (8 * i);
+    line[9 + i] = above >>> (8 * i);
+    line[13 + i] = aboveRight >>> (8 * i);
   }
   let best = Infinity;
-  const dc = blockDc(available);
+  const dc = blockDc(4, available);
   for (let mode = 0; mode < 9; mode++) {
     for (let i = 0; i < 16; i++) {
-      const sample = mode === 2 ? dc : blockSample(mode, i & 3, i >> 2);
+      const sample = mode === 2 ? dc : blockSample(4, mode, i & 3, i >> 2);
       u8[predictions + 16 * mode + i] = sample;
       differences[i] = u8[source + i] - sample;
     }
@@ -180,6 +206,48 @@ export function interpolateChroma({ u8 }: Memory, to: number, from: number, stri
       const upper = (8 - across) * u8[at] + across * u8[at + 2];
       const lower = (8 - across) * u8[at + stride] + across * u8[at + stride + 2];
       u8[to + 16 * y + x] = ((8 - down) * upper + down * lower + 32) >> 6;
+    }
+  }
+}
+
+/** One of the samples of Figure 8-4, for the full sample G at `at`. */
+function namedSample(u8: Uint8Array, name: string, at: number, stride: number) {
+  if (name === 'H' || name === 'm') at += 1;
+  if (name === 'M' || name === 's') at += stride;
+  if (name === 'b' || name === 's') return clip((sixTaps(u8, at, 1) + 16) >> 5);
+  if (name === 'h' || name === 'm') return clip((sixTaps(u8, at, stride) + 16) >> 5);
+  if (name !== 'j') return u8[at];
+  for (let x = 0; x < 6; x++) sums[x] = sixTaps(u8, at + x - 2, stride);
+  return clip((sixTaps(sums, 2, 1) + 512) >> 10);
+}
+
+export function interpolateLuma({ u8 }: Memory, to: number, from: number, stride: number, ...rest: number[]) {
+  const [across, down, width, height] = rest;
+  const [first, second] = QUARTER_SAMPLES[4 * down + across];
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const sample = namedSample(u8, first, from + y * stride + x, stride);
+      u8[to + 16 * y + x] =
+        first === second ? sample : two(sample, namedSample(u8, second, from + y * stride + x, stride));
+    }
+  }
+}
+
+/** 8.4.2.3. Each weight and offset is two signed words, for the even and the odd bytes. */
+export function weighBlocks(
+  { u8 }: Memory,
+  first: number,
+  second: number,
+  width: number,
+  height: number,
+  ...rest: number[]
+) {
+  const [firstWeights, secondWeights, shift, offsets] = rest;
+  const word = (pair: number, x: number) => (x & 1 ? pair : pair << 16) >> 16;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const sum = u8[first + 16 * y + x] * word(firstWeights, x) + u8[second + 16 * y + x] * word(secondWeights, x);
+      u8[first + 16 * y + x] = clip(((sum + ((1 << shift) >> 1)) >> shift) + word(offsets, x));
     }
   }
 }

@@ -99,7 +99,7 @@ export function quantise(
   return masks;
 }
 
-/** Returns the largest magnitude before the final shift. */
+/** Returns the largest magnitude before the final shift. With no QP, the levels are scaled already. */
 export function reconstruct(
   { u8, i16 }: Memory,
   layout: Layout,
@@ -107,12 +107,13 @@ export function reconstruct(
   levels: number,
   masks: number,
   dc: number[],
-  qp: number,
+  qp: number | undefined,
 ) {
   let peak = 0;
   for (let block = 0; block < layout.blocks; block++) {
     const isCoded = (masks >>> (16 * block)) & 0xffff;
-    for (let i = 0; i < 16; i++) values[i] = isCoded ? i16[levelIndex(levels, block, i)] * levelScale(qp, i) : 0;
+    for (let i = 0; i < 16; i++)
+      values[i] = isCoded ? i16[levelIndex(levels, block, i)] * (qp === undefined ? 1 : levelScale(qp, i)) : 0;
     values[0] += dc[block];
     for (let i = 0; i < 4; i++) inverseLine(values, 4 * i, 1);
     for (let i = 0; i < 4; i++) inverseLine(values, i, 4);
@@ -156,5 +157,37 @@ export function transformChromaDc({ u8, i16 }: Memory, to: number, source: numbe
     i16[first + 2] += difference * across;
     i16[first + 4] += difference * down;
     i16[first + 6] += difference * across * down;
+  }
+}
+
+/** Equations 8-329 to 8-352. */
+function inverseLine8(values: Int32Array, at: number, step: number) {
+  const d = (i: number) => values[at + i * step];
+  const e0 = d(0) + d(4);
+  const e1 = -d(3) + d(5) - d(7) - (d(7) >> 1);
+  const e2 = d(0) - d(4);
+  const e3 = d(1) + d(7) - d(3) - (d(3) >> 1);
+  const e4 = (d(2) >> 1) - d(6);
+  const e5 = -d(1) + d(7) + d(5) + (d(5) >> 1);
+  const e6 = d(2) + (d(6) >> 1);
+  const e7 = d(3) + d(5) + d(1) + (d(1) >> 1);
+  const even = [e0 + e6, e2 + e4, e2 - e4, e0 - e6];
+  const odd = [e7 - (e1 >> 2), (e3 >> 2) - e5, e3 + (e5 >> 2), e1 + (e7 >> 2)];
+  for (let i = 0; i < 4; i++) {
+    values[at + i * step] = even[i] + odd[i];
+    values[at + (7 - i) * step] = even[i] - odd[i];
+  }
+}
+
+const largeBlock = new Int32Array(64);
+
+export function addBlock8x8({ u8, i16 }: Memory, pixels: number, block: number) {
+  for (let i = 0; i < 64; i++) largeBlock[i] = i16[block / 2 + 8 * (i & 7) + (i >> 3)];
+  i16.fill(0, block / 2, block / 2 + 64);
+  for (let i = 0; i < 8; i++) inverseLine8(largeBlock, 8 * i, 1);
+  for (let i = 0; i < 8; i++) inverseLine8(largeBlock, i, 8);
+  for (let i = 0; i < 64; i++) {
+    const at = pixels + 16 * (i >> 3) + (i & 7);
+    u8[at] = clip(u8[at] + ((largeBlock[i] + 32) >> 6));
   }
 }

@@ -13,10 +13,6 @@ import {
 /** The largest magnitude that level_prefix 15, Baseline's limit, can say with any suffixLength. */
 export const MAX_LEVEL: i16 = 2063;
 
-/** The zigzag scan as byte offsets into a pair's levels. */
-export const BLOCK_SCAN = memory.data<u8>([0, 16, 2, 4, 18, 32, 48, 34, 20, 6, 22, 36, 50, 52, 38, 54]);
-export const CHROMA_DC_SCAN = memory.data<u8>([0, 4, 8, 12]);
-
 
 @inline
 export function coeffToken(table: i32, totalCoeff: i32, trailingOnes: i32): u32 {

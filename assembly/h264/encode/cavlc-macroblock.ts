@@ -4,12 +4,12 @@ import { columnsLeft, rowsAbove } from '../../common/simd';
 import { TILE_BYTES, TILE_CHROMA } from '../../common/tile';
 import { CHROMA_DC_TOKEN_TABLE, CODED_BLOCK_PATTERNS } from '../cavlc-tables';
 import { BlockMode } from '../intra-predict-4x4';
-import { SECOND_BLOCK } from '../inverse-transform';
+import { BLOCK_SCAN, CHROMA_DC_SCAN, SECOND_BLOCK } from '../inverse-transform';
 import { swapBlockOrder } from '../tables';
-import { BLOCK_SCAN, CHROMA_DC_SCAN, coeffToken, putCode, writeBlock } from './cavlc-block';
+import { vectorX, vectorY } from '../motion-vector';
+import { coeffToken, putCode, writeBlock } from './cavlc-block';
 import { CHROMA_DC_AND_AC, CHROMA_DC_ONLY } from './chroma-residual';
 import { Macroblock, MacroblockType } from './macroblock';
-import { vectorX, vectorY } from './motion-vectors';
 import { CHROMA_AC_PAIRS, CHROMA_DC_PAIR, LUMA_DC_PAIR, Residual } from './residual';
 
 /** In a P slice, the intra values of mb_type follow five inter ones. */

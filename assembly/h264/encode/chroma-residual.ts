@@ -2,6 +2,7 @@
 import { tileSsd } from '../../common/sad';
 import { sumEach32 } from '../../common/simd';
 import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
+import { chromaPairOffset, hadamard2x2 } from '../inverse-transform';
 import { chromaQpOf } from '../tables';
 import { keepValuable } from './block-value';
 import { MAX_LEVEL } from './cavlc-block';
@@ -21,22 +22,6 @@ const AC_BITS: f32 = 8;
 /** In squared steps: with less error than this, AC levels are rarely worth their bits. */
 const UNCODED_ERROR: f32 = 6;
 
-const ACROSS_SIGNS = memory.data<i16>([1, 1, -1, -1, 1, 1, -1, -1], 16);
-const DOWN_SIGNS = memory.data<i16>([1, 1, 1, 1, -1, -1, -1, -1], 16);
-
-
-@inline
-function blockOffset(block: i32): usize {
-  return TILE_CHROMA + (block >> 1) * 4 * TILE_STRIDE + (block & 1) * 8;
-}
-
-/** The 2×2 transform of 8.5.11.1 on four Cb, Cr pairs. */
-@inline
-function hadamard2x2(values: v128): v128 {
-  const across = i16x8.add(v128.shuffle<u32>(values, values, 1, 0, 3, 2), i16x8.mul(values, v128.load(ACROSS_SIGNS)));
-  return i16x8.add(v128.shuffle<u32>(across, across, 2, 3, 0, 1), i16x8.mul(across, v128.load(DOWN_SIGNS)));
-}
-
 
 @inline
 function sumColumns(block: usize): v128 {
@@ -47,9 +32,14 @@ function sumColumns(block: usize): v128 {
 /** The sum of each chroma block of a tile. No word overflows, so they can be added as 32-bit lanes. */
 @inline
 function sumBlocks(tile: usize): v128 {
-  const upperLeft = sumColumns(tile + blockOffset(0));
-  const upperRight = sumColumns(tile + blockOffset(1));
-  return sumEach32(upperLeft, upperRight, sumColumns(tile + blockOffset(2)), sumColumns(tile + blockOffset(3)));
+  const upperLeft = sumColumns(tile + chromaPairOffset(0));
+  const upperRight = sumColumns(tile + chromaPairOffset(1));
+  return sumEach32(
+    upperLeft,
+    upperRight,
+    sumColumns(tile + chromaPairOffset(2)),
+    sumColumns(tile + chromaPairOffset(3)),
+  );
 }
 
 /** The transformed DC coefficients of two tiles' difference, which need no 4×4 transform. */
@@ -103,7 +93,7 @@ export function quantiseChroma(worker: Worker, prediction: usize, intra: bool): 
   ) {
     for (let block = 0; block < 4; block++) {
       const pair = CHROMA_AC_PAIRS + block;
-      const offset = blockOffset(block);
+      const offset = chromaPairOffset(block);
       const masks = quantiseChromaPair(
         residual.levels(pair),
         source + offset,
@@ -135,7 +125,7 @@ export function reconstructChroma(worker: Worker, tile: usize): void {
     const cr = (<i32>load<i16>(worker.dc + 4 * block, 2) * quantiser.dcScale) >> 1;
     if (
       reconstructChromaPair(
-        tile + blockOffset(block),
+        tile + chromaPairOffset(block),
         residual.levels(pair),
         residual.pairMasks(pair),
         cb,

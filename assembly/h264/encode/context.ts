@@ -4,6 +4,7 @@ import { BitWriter } from '../../common/bit-writer';
 import { Lookahead } from '../../common/lookahead';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
+import { BORDER_ROWS } from '../picture-border';
 import { Macroblock, MACROBLOCK_BYTES } from './macroblock';
 import { Preset } from './preset';
 import { RateControl } from './rate-control';
@@ -11,8 +12,6 @@ import { Residual, RESIDUAL_BYTES } from './residual';
 
 /** A block may lie up to one macroblock outside the picture, and half samples are made that far. */
 export const REACH = 16;
-/** Rows of luma border: the reach, and the interpolation filter's taps. Chroma has half as many. */
-export const BORDER_ROWS = 24;
 /** How many rows the entropy stage may fall behind the analysis stage; a power of two. */
 const ROWS_IN_FLIGHT = 2;
 /** A.3.1 allows a macroblock 3200 bits; a skip run adds a few. */

@@ -1,18 +1,17 @@
 // The filter stage: deblocks a row (8.7), then makes the finished lines ready to be a reference.
-import { BORDER, padSides, repeatRow } from '../../common/plane';
 import { columnsLeft, rowsAbove } from '../../common/simd';
 import { bytes1, words3 } from '../../common/splats';
 import { deblockChromaAbove, deblockChromaLeft, deblockLumaAbove, deblockLumaLeft } from '../deblock';
 import { interpolateHalves } from '../interpolate';
+import { padFinishedLines } from '../picture-border';
 import { chromaQpOf } from '../tables';
-import { BORDER_ROWS, Encoder, REACH } from './context';
+import { Encoder, REACH } from './context';
 import { Macroblock, MacroblockType, STILL } from './macroblock';
 import { Worker } from './worker';
 
 const INTRA_EDGE: u32 = 0x04040404;
 const INTRA_INSIDE: u32 = 0x03030303;
 /** Deblocking the next row changes three luma lines of this one, and interpolation reads three lines ahead. */
-const UNFINISHED_LINES = 4;
 const INTERPOLATION_LAG = 8;
 
 const __: u8 = 128;
@@ -115,18 +114,6 @@ export function deblockRow(encoder: Encoder, worker: Worker, row: i32): void {
   }
 }
 
-/** Pads the lines of a plane that deblocking `row` has finished. `scale` is 1 for luma and 2 for chroma. */
-function padFinishedLines(encoder: Encoder, plane: usize, row: i32, scale: i32): void {
-  const stride = encoder.stride;
-  const width = 16 * encoder.columns;
-  const isLast = row == encoder.rows - 1;
-  const first = max(0, 16 * row - UNFINISHED_LINES) / scale;
-  const end = (16 * row + 16 - (isLast ? 0 : UNFINISHED_LINES)) / scale;
-  padSides(plane + first * stride, stride, width, end - first, scale);
-  if (row == 0) repeatRow(plane - BORDER, -stride, width + 2 * BORDER, BORDER_ROWS / scale);
-  if (isLast) repeatRow(plane + (end - 1) * stride - BORDER, stride, width + 2 * BORDER, BORDER_ROWS / scale);
-}
-
 /** Two frames ago this buffer held the same samples, if all the macroblocks that the filters read have been still. */
 @inline
 function isInterpolated(record: Macroblock, above: Macroblock): bool {
@@ -140,8 +127,7 @@ export function interpolateRow(encoder: Encoder, worker: Worker, row: i32): void
   const stride = encoder.stride;
   const columns = encoder.columns;
   const luma = encoder.current.luma;
-  padFinishedLines(encoder, luma, row, 1);
-  padFinishedLines(encoder, encoder.current.chroma, row, 2);
+  padFinishedLines(luma, encoder.current.chroma, stride, columns, encoder.rows, row);
   const top = row == 0 ? -REACH : 16 * row - INTERPOLATION_LAG;
   const bottom = 16 * row + 16 + (row == encoder.rows - 1 ? REACH : -INTERPOLATION_LAG);
   const record = encoder.firstRecord(row);

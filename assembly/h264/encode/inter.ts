@@ -2,12 +2,13 @@
 import { ssdQuadrants, tileActivity, tileSsd } from '../../common/sad';
 import { sumLanes32 } from '../../common/simd';
 import { TILE_CHROMA } from '../../common/tile';
+import { vectorX, vectorY } from '../motion-vector';
 import { quantiseChroma, reconstructChroma } from './chroma-residual';
 import { tryIntra } from './intra';
 import { quantiseInterLuma, reconstructInterLuma } from './luma-residual';
 import { MacroblockType } from './macroblock';
 import { compensate, compensateChroma, compensateLuma } from './motion-compensation';
-import { loadNeighbourhood, ownCell, predictVector, skipVector, vectorX, vectorY } from './motion-vectors';
+import { loadNeighbourhood, ownCell, predictVector, skipVector } from './motion-vectors';
 import { limitMotion, searchPartitions } from './partitions';
 import { Worker } from './worker';
 

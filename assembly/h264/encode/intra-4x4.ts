@@ -16,7 +16,15 @@ import {
 } from '../../common/simd';
 import { lowWords, words255 } from '../../common/splats';
 import { EDGE_ABOVE, EDGE_LEFT, HAS_ABOVE, HAS_ABOVE_RIGHT, HAS_BOTH, HAS_LEFT } from '../intra-predict';
-import { BlockMode, edgeLine, predictBlock, threeTaps, twoTaps } from '../intra-predict-4x4';
+import {
+  BlockMode,
+  edgeLine,
+  INNER_ABOVE_RIGHT,
+  lastColumn,
+  predictBlock,
+  threeTaps,
+  twoTaps,
+} from '../intra-predict-4x4';
 import { SECOND_BLOCK } from '../inverse-transform';
 import { blockPosition } from '../tables';
 import { blockValue, INTRA_BIT_WEIGHT } from './block-value';
@@ -38,9 +46,6 @@ const CELL_ROW = 6 * CELL_BYTES;
 const LAST_COLUMN = 4;
 const MODE = 8;
 
-/** By raster position: the blocks inside a macroblock whose neighbour above right is coded before them. */
-const INNER_ABOVE_RIGHT = 0b0101_0111_0101_0000;
-
 const UNLIKELY_MODE_BITS = 3;
 /** A bit for each mode, and what SATD misses of the gain of Intra_16x16's DC transform. */
 const OVERHEAD_BITS = 40;
@@ -55,7 +60,6 @@ const MODE_BANS = memory.data<i16>([
   0,     0,     0, 0,     0,     0,     0,     0,
 ], 16);
 const MODE_NUMBERS = memory.data<i16>([0, 1, 2, 3, 4, 5, 6, 7], 16);
-const LAST_COLUMN_LANES = memory.data<u8>([3, 7, 11, 15, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], 16);
 
 /** Turns a tile's luma into packed blocks in raster order, or back. */
 export function swapPacking(to: usize, from: usize): void {
@@ -217,7 +221,7 @@ export function tryIntra4x4(worker: Worker, limit: i32): i32 {
     const result = v128.load(pixels);
     v128.store(blocks + RESULTS + 16 * position, result);
     v128.store32_lane(cell, result, 3);
-    v128.store32_lane(cell, i8x16.swizzle(result, v128.load(LAST_COLUMN_LANES)), 0, LAST_COLUMN);
+    v128.store32_lane(cell, lastColumn(result), 0, LAST_COLUMN);
     store<i32>(cell, mode, MODE);
     store<u8>(changetype<usize>(worker.record) + position, mode, offsetof<Macroblock>('blockModes'));
   }

@@ -4,8 +4,8 @@ import { tileSad } from '../../common/sad';
 import { TILE_CHROMA } from '../../common/tile';
 import {
   ChromaMode,
-  EDGE_ABOVE,
-  EDGE_LEFT,
+  gatherChromaEdge,
+  gatherLumaEdge,
   HAS_ABOVE,
   HAS_ABOVE_RIGHT,
   HAS_BOTH,
@@ -28,33 +28,14 @@ const LUMA_MODES = memory.data<u8>([0b0100, 0b0110, 0b0101, 0b1111]);
 const CHROMA_MODES = memory.data<u8>([0b0001, 0b0011, 0b0101, 0b1111]);
 
 /** The row above comes from its copy before deblocking; the picture's current row is not filtered yet. */
-function gatherLumaEdge(worker: Worker): void {
+function findNeighbours(worker: Worker): void {
   const encoder = worker.encoder;
-  const stride = encoder.stride;
-  const edge = worker.lumaEdge;
   const above = encoder.lastLine(worker.row - 1) + 16 * worker.column;
-  const left = encoder.current.luma + worker.lumaOffset - 1;
-  for (let y: usize = 0; y < 16; y++) store<u8>(edge + y, load<u8>(left + y * stride), EDGE_LEFT);
-  v128.store(edge, v128.load(above), EDGE_ABOVE);
-  store<u32>(edge, load<u32>(above, 16), EDGE_ABOVE + 16);
-  store<u8>(edge, load<u8>(above - 1), EDGE_ABOVE - 1);
-  store<u8>(edge, load<u8>(above - 1), EDGE_LEFT - 1);
+  gatherLumaEdge(worker.lumaEdge, above, encoder.current.luma + worker.lumaOffset, encoder.stride);
   worker.available =
     (worker.record.at(-1).isInside ? HAS_LEFT : 0) |
     (worker.above.isInside ? HAS_ABOVE : 0) |
     (worker.above.at(1).isInside ? HAS_ABOVE_RIGHT : 0);
-}
-
-function gatherChromaEdge(worker: Worker): void {
-  const encoder = worker.encoder;
-  const stride = encoder.stride;
-  const edge = worker.chromaEdge;
-  const above = encoder.lastLine(worker.row - 1) + stride + 16 * worker.column;
-  const left = encoder.current.chroma + worker.chromaOffset - 2;
-  for (let y: usize = 0; y < 8; y++) store<u16>(edge + 2 * y, load<u16>(left + y * stride), EDGE_LEFT);
-  v128.store(edge, v128.load(above), EDGE_ABOVE);
-  store<u16>(edge, load<u16>(above - 2), EDGE_ABOVE - 2);
-  store<u16>(edge, load<u16>(above - 2), EDGE_LEFT - 2);
 }
 
 /** The cost of a mode's Exp-Golomb code. */
@@ -76,7 +57,9 @@ function chooseLumaMode(worker: Worker): LumaMode {
 
 function codeChroma(worker: Worker): void {
   const prediction = worker.tile + TILE_CHROMA;
-  gatherChromaEdge(worker);
+  const encoder = worker.encoder;
+  const above = encoder.lastLine(worker.row - 1) + encoder.stride + 16 * worker.column;
+  gatherChromaEdge(worker.chromaEdge, above, encoder.current.chroma + worker.chromaOffset, encoder.stride);
   let best = i32.MAX_VALUE;
   for (let modes = <i32>load<u8>(CHROMA_MODES + (worker.available & HAS_BOTH)); modes; modes &= modes - 1) {
     const mode: ChromaMode = ctz(modes);
@@ -93,7 +76,7 @@ function codeChroma(worker: Worker): void {
 /** Codes the macroblock as intra into `worker.tile` if that costs less than `limit`, and returns whether it did. */
 export function tryIntra(worker: Worker, limit: i32): bool {
   const record = worker.record;
-  gatherLumaEdge(worker);
+  findNeighbours(worker);
   const mode = chooseLumaMode(worker);
   predictLuma16x16(worker.tile, worker.lumaEdge, mode, worker.available);
   const wholeCost = tileSatd(worker.source, worker.tile) + modeCost(worker, mode);

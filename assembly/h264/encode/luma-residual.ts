@@ -1,6 +1,5 @@
 // The luma residual of inter and Intra_16x16 macroblocks.
-import { TILE_STRIDE } from '../../common/tile';
-import { hadamard4x4 } from '../inverse-transform';
+import { hadamard4x4, lumaPairOffset } from '../inverse-transform';
 import { blockPosition } from '../tables';
 import { INTRA_BIT_WEIGHT, keepValuable } from './block-value';
 import { MAX_LEVEL } from './cavlc-block';
@@ -13,12 +12,6 @@ import { Worker } from './worker';
 /** One level makes all 4 blocks of a quadrant send a token, or all 16 of an Intra_16x16 macroblock. */
 const QUADRANT_BITS: f32 = 4;
 const INTRA_AC_BITS: f32 = 12;
-
-/** Where a pair of blocks lies in a tile. */
-@inline
-function pairOffset(pair: i32): usize {
-  return (pair >> 2) * 8 * TILE_STRIDE + (pair & 1) * 4 * TILE_STRIDE + (pair & 2) * 4;
-}
 
 /**
  * Quantises the 8×8 quadrants in the bit set `quadrants`, keeps the blocks that are worth their bits, and starts
@@ -36,7 +29,7 @@ export function quantiseInterLuma(worker: Worker, prediction: usize, quadrants: 
     const quadrant = ctz(quadrants);
     let value = -errorPerBit * QUADRANT_BITS;
     for (let pair = 2 * quadrant; pair < 2 * quadrant + 2; pair++) {
-      const offset = pairOffset(pair);
+      const offset = lumaPairOffset(pair);
       const masks = quantiseLumaPair(
         residual.levels(pair),
         worker.source + offset,
@@ -65,7 +58,7 @@ export function reconstructInterLuma(worker: Worker, tile: usize): void {
     const pair = ctz(pairs);
     if (
       reconstructLumaPair(
-        tile + pairOffset(pair),
+        tile + lumaPairOffset(pair),
         residual.levels(pair),
         residual.pairMasks(pair),
         0,
@@ -116,7 +109,7 @@ export function codeIntra16x16Luma(worker: Worker): void {
   const quantiser = quantiserFor(worker.qp, BlockKind.IntraAc);
   let value = -quantiser.errorPerBit * INTRA_AC_BITS;
   for (let pair = 0; pair < 8; pair++) {
-    const offset = pairOffset(pair);
+    const offset = lumaPairOffset(pair);
     const masks = quantiseLumaPair(
       residual.levels(pair),
       worker.source + offset,
@@ -142,7 +135,7 @@ export function codeIntra16x16Luma(worker: Worker): void {
 
   for (let pair = 0; pair < 8; pair++) {
     const dc = worker.dc + 4 * blockPosition(2 * pair);
-    const pixels = worker.tile + pairOffset(pair);
+    const pixels = worker.tile + lumaPairOffset(pair);
     if (
       reconstructLumaPair(
         pixels,

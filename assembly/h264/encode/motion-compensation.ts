@@ -1,8 +1,8 @@
 // Inter prediction of a macroblock into a tile.
 import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
 import { averageBlocks, interpolateChroma } from '../interpolate';
+import { vectorX, vectorY } from '../motion-vector';
 import { MacroblockType } from './macroblock';
-import { vectorX, vectorY } from './motion-vectors';
 import { Worker } from './worker';
 
 /** Where a quadrant starts in a plane of luma. */

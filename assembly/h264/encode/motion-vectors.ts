@@ -1,33 +1,16 @@
-// Motion vectors and their prediction (8.4.1). A vector is two signed words in quarter samples, x in the low one.
+// The prediction of motion vectors (8.4.1).
 //
 // The neighbourhood is a grid of 8×8 quadrants, a vector and a reference index each:
 //
 //    0  1  2  3      the row above
 //    4  5  6  7      5, 6, 9 and 10 are the macroblock's own; 7 and 11 are never available
 //    8  9 10 11
+import { medianVector } from '../motion-vector';
 import { Macroblock, OUTSIDE } from './macroblock';
 
 const CELL_BYTES = 8;
 const CELL_ROW = 4 * CELL_BYTES;
 const REFERENCE = 4;
-
-
-@inline
-export function packVector(x: i32, y: i32): i32 {
-  return (x & 0xffff) | (y << 16);
-}
-
-
-@inline
-export function vectorX(vector: i32): i32 {
-  return (vector << 16) >> 16;
-}
-
-
-@inline
-export function vectorY(vector: i32): i32 {
-  return vector >> 16;
-}
 
 
 @inline
@@ -87,7 +70,7 @@ export function predictVector(cell: usize, width: i32): i32 {
   const a = v128.load32_zero(left);
   const b = v128.load32_zero(above);
   const c = v128.load32_zero(diagonal);
-  const median = i16x8.max_s(i16x8.min_s(a, b), i16x8.min_s(i16x8.max_s(a, b), c));
+  const median = medianVector(a, b, c);
   const matches = <i32>usesReference(left) + <i32>usesReference(above) + <i32>usesReference(diagonal);
   // The vectors of the others are zero.
   return i32x4.extract_lane(matches == 1 ? v128.or(v128.or(a, b), c) : median, 0);

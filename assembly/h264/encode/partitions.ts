@@ -1,18 +1,11 @@
 // Finds a macroblock's motion and how to partition it. The 16×16 search notes each quadrant's best vector on its
 // way; only if those promise enough are the quadrants searched, and the halves then start from theirs.
 import { TILE_STRIDE } from '../../common/tile';
+import { packVector } from '../motion-vector';
 import { REACH } from './context';
 import { MacroblockType } from './macroblock';
 import { quadrantOffset } from './motion-compensation';
-import {
-  diagonalCell,
-  ownCell,
-  packVector,
-  predictHalf,
-  predictVector,
-  vectorAbove,
-  vectorLeftOf,
-} from './motion-vectors';
+import { diagonalCell, ownCell, predictHalf, predictVector, vectorAbove, vectorLeftOf } from './motion-vectors';
 import { Worker } from './worker';
 
 /** The longest vector, in samples. */

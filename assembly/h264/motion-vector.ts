@@ -1,0 +1,24 @@
+// A motion vector is two signed words in quarter samples, x in the low one.
+
+@inline
+export function packVector(x: i32, y: i32): i32 {
+  return (x & 0xffff) | (y << 16);
+}
+
+
+@inline
+export function vectorX(vector: i32): i32 {
+  return (vector << 16) >> 16;
+}
+
+
+@inline
+export function vectorY(vector: i32): i32 {
+  return vector >> 16;
+}
+
+/** Of each component. */
+@inline
+export function medianVector(a: v128, b: v128, c: v128): v128 {
+  return i16x8.max_s(i16x8.min_s(a, b), i16x8.min_s(i16x8.max_s(a, b), c));
+}

@@ -1,0 +1,124 @@
+import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
+import { checkUnitSize, hasStartCode, splitUnits, UnitSplitter } from '../../core/start-code-units.js';
+import { parseDescription, splitByLength } from './description.js';
+import { Engine } from './engine.js';
+import type { H264DecoderOptions, H264Frame, H264Packet, H264StreamInfo } from './types.js';
+import { isSlice, UnitDecoder } from './unit-decoder.js';
+
+const isBytes = (value: unknown): value is ArrayBuffer | ArrayBufferView =>
+  ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
+
+function bytesOf(field: string, value: unknown): Uint8Array {
+  if (!isBytes(value)) return checkOption.fail(field, value, 'a Uint8Array or an ArrayBuffer');
+  return ArrayBuffer.isView(value)
+    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+    : new Uint8Array(value);
+}
+
+const nalUnitsOf = (units: Uint8Array[]): Uint8Array[] => units.filter(hasStartCode).map((unit) => unit.subarray(3));
+
+/** Decodes progressive 8-bit H.264 of the Constrained Baseline, Main and High profiles. */
+export class H264Decoder {
+  #units: UnitDecoder | undefined;
+  readonly #splitter = new UnitSplitter();
+  /** Zero for Annex B. */
+  readonly #lengthBytes: number;
+  /** How many pictures there were before this stream, and whether it has had any bytes. */
+  #stream = { firstPicture: 0, hasBytes: false };
+
+  private constructor(units: UnitDecoder, lengthBytes: number) {
+    this.#units = units;
+    this.#lengthBytes = lengthBytes;
+  }
+
+  static async create(options: H264DecoderOptions = {}): Promise<H264Decoder> {
+    checkOption.object('options', options, ['description', 'format', 'maxPixels', 'onWarning', 'module']);
+    const record = options.description === undefined ? undefined : bytesOf('description', options.description).slice();
+    const description = record && parseDescription(record);
+    const settings = {
+      format: checkOption.choice('format', options.format ?? 'I420', ['I420', 'RGBA'] as const),
+      maxPixels: checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity),
+      onWarning: checkOption.callback('onWarning', options.onWarning),
+    };
+    const units = new UnitDecoder(await Engine.create(options.module), settings);
+    for (const nal of description?.parameterSets ?? []) units.decode(nal);
+    return new H264Decoder(units, description?.lengthBytes ?? 0);
+  }
+
+  /** What the stream says about itself. It is undefined until a slice has been decoded. */
+  get streamInfo(): H264StreamInfo | undefined {
+    const sequence = this.#units?.sequence;
+    if (!sequence) return undefined;
+    const { frameRate, pixelAspect, chromaLocation } = structuredClone(sequence.usability);
+    return { frameRate, pixelAspect, chromaLocation, monochrome: sequence.chromaFormat === 0 };
+  }
+
+  /** Takes a packet, or any piece of an Annex B stream, and returns the frames that are now due, in display order. */
+  async decode(input: H264Packet | ArrayBuffer | ArrayBufferView): Promise<H264Frame[]> {
+    return this.#run((units) => {
+      if (isBytes(input) && this.#lengthBytes === 0) return this.#decodePiece(units, bytesOf('input', input));
+      if (typeof input !== 'object' || input === null) checkOption.fail('input', input, 'a Uint8Array or a packet');
+      const { data, timestamp } = isBytes(input) ? { data: input, timestamp: undefined } : input;
+      if (timestamp !== undefined) checkOption.finite('packet.timestamp', timestamp);
+      this.#decodePacket(units, bytesOf('packet.data', data), timestamp);
+    });
+  }
+
+  /** Ends the stream and returns its last frames. Another may follow, starting with a key frame. */
+  async flush(): Promise<H264Frame[]> {
+    return this.#run((units) => {
+      this.#decodePending(units);
+      units.flush();
+      const { firstPicture, hasBytes } = this.#stream;
+      this.#stream = { firstPicture: units.pictures.count, hasBytes: false };
+      if (!hasBytes || units.pictures.count > firstPicture) return;
+      throw new CodecError('invalid-data', 'the stream holds no H.264 picture with its parameter sets');
+    });
+  }
+
+  /** Lets go of the decoder's memory. Calling it again does nothing. */
+  close(): void {
+    this.#units = undefined;
+    this.#splitter.take();
+  }
+
+  /** Frames that were due before an error are returned by the next call. */
+  #run(job: (units: UnitDecoder) => void): H264Frame[] {
+    const units = this.#units;
+    if (!units) throw new CodecError('closed', 'the decoder is closed');
+    try {
+      job(units);
+    } catch (cause) {
+      if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of memory for frames', { cause });
+      if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+      this.close();
+      throw new CodecError('internal', `the H.264 decoder stopped: ${cause.message}`, { cause });
+    }
+    return units.frames.splice(0);
+  }
+
+  #decodePending(units: UnitDecoder): void {
+    for (const nal of nalUnitsOf([this.#splitter.take()])) units.decode(nal);
+  }
+
+  #decodePacket(units: UnitDecoder, packet: Uint8Array, timestamp: number | undefined): void {
+    checkUnitSize(packet.length);
+    this.#decodePending(units);
+    this.#stream.hasBytes ||= packet.length > 0;
+    const nals = this.#lengthBytes ? splitByLength(packet, this.#lengthBytes) : nalUnitsOf(splitUnits(packet));
+    // A packet that holds several frames, or only some slices of one, is taken as it comes.
+    const pictures = units.pictures.count;
+    for (const nal of nals) units.decode(nal, units.pictures.count === pictures ? timestamp : undefined);
+  }
+
+  #decodePiece(units: UnitDecoder, piece: Uint8Array): void {
+    this.#stream.hasBytes ||= piece.length > 0;
+    for (const nal of nalUnitsOf(this.#splitter.push(piece))) units.decode(nal);
+    // Only the next start code shows where a unit ends, which would delay every frame by one. But a piece that begins
+    // with a start code is most likely a whole packet, and a slice that completes its picture has certainly ended.
+    if (!hasStartCode(piece) && !(piece[0] === 0 && hasStartCode(piece.subarray(1)))) return;
+    const [last] = nalUnitsOf([this.#splitter.pending]);
+    if (last && isSlice(last) && units.tryLastSlice(last)) this.#splitter.take();
+  }
+}
