@@ -49,4 +49,5 @@ export function codeRow(coder: Coder, job: Job, row: i32): void {
   padPlane(coder, job.current + 16 * row * encoder.stride, 16, BORDER_ROWS, 1);
   padPlane(coder, job.current + encoder.toChroma + 8 * row * encoder.stride, 8, BORDER_ROWS / 2, 2);
   if (row == encoder.rows - 1) endFrame(coder, job);
+  store<u32>(encoder.rowsCoded, load<u32>(encoder.rowsCoded) + 1);
 }

@@ -75,6 +75,9 @@ export class Encoder {
    */
   expectedScale: f32;
 
+  /** The address of a count over all frames, on a cache line of its own. It never affects the output. */
+  rowsCoded: usize;
+
   private strips: usize;
   private stripCount: i32;
   private nextStruct: usize;
@@ -88,6 +91,7 @@ export class Encoder {
     this.nextStruct = alignUp(changetype<usize>(this) + offsetof<Encoder>());
     this.end = this.nextStruct + STRUCT_AREA_BYTES;
     this.preset = this.make<Preset>();
+    this.rowsCoded = this.take(4);
     this.stripCount = overlaps ? this.rows : 1;
     this.strips = this.take(this.stripCount * this.columns * PROPOSAL_BYTES);
 

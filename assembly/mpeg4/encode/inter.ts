@@ -4,7 +4,7 @@ import { Coder } from './coder';
 import { INTER_CODES } from './codes';
 import { measureTile } from './compensate';
 import { BlockErrors } from './strip';
-import { headerBits, vectorBits } from './syntax';
+import { codeVectors, headerBits } from './syntax';
 import { transformBlock } from './transform';
 import { blockBit, firstBlock } from './trial';
 
@@ -38,12 +38,12 @@ export function tryPrediction(coder: Coder, type: MacroblockType, prediction: us
   trial.type = type;
   trial.quantiser = coder.quantiser.value;
   trial.prediction = prediction;
-  trial.pattern = pattern;
-  const codedCost = lambda * headerBits(coder, trial) - value;
-  trial.pattern = 0;
-  const bareCost = lambda * headerBits(coder, trial);
-  trial.pattern = codedCost < bareCost ? pattern : 0;
-  trial.cost = 16 * error + min(codedCost, bareCost) + lambda * vectorBits(coder, trial);
+  trial.predictionError = error;
+  const change = trial.quantiser - coder.runningQuantiser;
+  const codedCost = lambda * headerBits(type, pattern, change != 0, false) - value;
+  const bareCost = lambda * headerBits(type, 0, change < 0, false);
+  trial.pattern = pattern & ((codedCost - bareCost) >> 31);
+  trial.cost = 16 * error + min(codedCost, bareCost) + lambda * codeVectors(coder, trial);
   coder.judgeSpare();
 }
 

@@ -51,12 +51,11 @@ export function tryIntra(coder: Coder, isStarved: bool): void {
   trial.type = MacroblockType.Intra;
   trial.quantiser = quantiser;
   trial.vectors = i32x4.splat(0);
-  trial.pattern = predictedPattern;
-  predictedBits += headerBits(coder, trial);
-  trial.pattern = plainPattern;
-  plainBits += headerBits(coder, trial);
+  const hasDquant = quantiser != coder.runningQuantiser;
+  predictedBits += headerBits(MacroblockType.Intra, predictedPattern, hasDquant, coder.job.isKey);
+  plainBits += headerBits(MacroblockType.Intra, plainPattern, hasDquant, coder.job.isKey);
   intra.usesAc = predictedBits < plainBits;
-  if (intra.usesAc) trial.pattern = predictedPattern;
+  trial.pattern = intra.usesAc ? predictedPattern : plainPattern;
   trial.cost = error + coder.lambda * (dcBits + min(plainBits, predictedBits));
   coder.judgeSpare();
 }

@@ -1,14 +1,18 @@
 // Decides, writes and reconstructs one macroblock.
+import { BitWriter } from '../../common/bit-writer';
 import { copyEightRows, storeTile, TILE_BYTES } from '../../common/tile';
 import { MacroblockType } from '../vlc-tables';
 import { Coder } from './coder';
+import { lumaVariation } from './compensate';
 import { tryPrediction, trySplit, tryWhole } from './inter';
 import { STARVED_INTRA_BITS, tryIntra } from './intra';
 import { Hint, Proposal } from './strip';
 import { quantiserChange, writeMacroblock } from './syntax';
 import { addInverse } from './transform';
 import { blockBit, firstBlock, Trial } from './trial';
-import { BitWriter } from '../../common/bit-writer';
+
+/** In bits: about what an intra macroblock costs with nothing but its DC levels, and the error that they leave. */
+const LEAST_INTRA_COST = 60;
 
 
 @inline
@@ -87,6 +91,35 @@ export function codeKeyMacroblock(coder: Coder, quantiser: i32): void {
   adopt(coder, coder.best);
 }
 
+@inline
+function tryProposal(coder: Coder, proposal: Proposal, maySplit: bool): void {
+  const hints = proposal.hints;
+  const isSplit = (hints & Hint.Split) != 0;
+  if (isSplit && !maySplit) return tryWhole(coder, proposal.whole);
+  if (hints & Hint.Predicted) {
+    coder.spare.vectors = isSplit ? proposal.quarters : i32x4.splat(proposal.whole);
+    tryPrediction(coder, isSplit ? MacroblockType.Inter4V : MacroblockType.Inter, proposal.prediction, proposal.errors);
+  } else if (isSplit) {
+    trySplit(coder, proposal.quarters);
+  } else if (proposal.whole != 0) {
+    tryWhole(coder, proposal.whole);
+  } else {
+    coder.spare.vectors = i32x4.splat(0);
+    coder.place.predictWhole(coder.spare.tile, 0);
+    tryPrediction(coder, MacroblockType.Inter, coder.spare.tile, proposal.errors);
+  }
+  if (!(hints & Hint.TryBoth) || !maySplit) return;
+  if (isSplit) tryWhole(coder, proposal.whole);
+  else trySplit(coder, proposal.quarters);
+}
+
+@inline
+function mayBeIntra(coder: Coder): bool {
+  const best = coder.best;
+  if (best.cost < LEAST_INTRA_COST * coder.lambda) return false;
+  return <f32>lumaVariation(coder.source) < coder.encoder.preset.intraRatio * <f32>best.predictionError;
+}
+
 /** The motion stage priced its vectors against a guess of the predictor; the true one is cheapest of all. */
 function tryPredictor(coder: Coder, tried: i32): void {
   const encoder = coder.encoder;
@@ -104,29 +137,16 @@ export function codeDeltaMacroblock(coder: Coder, proposal: Proposal, quantiser:
   const mustChange = quantiser < coder.runningQuantiser;
   if (hints == Hint.Still && !mustChange) return skipMacroblock(coder);
 
-  // Four vectors leave no way to change the quantiser.
-  const keepsSplit = (hints & Hint.Split) != 0 && quantiser == coder.runningQuantiser;
   coder.best.cost = i32.MAX_VALUE;
   coder.quantiser.set(quantiser);
   if (hints == Hint.Still) {
     tryWhole(coder, 0);
-  } else if (keepsSplit || !(hints & Hint.Split)) {
-    coder.spare.vectors = keepsSplit ? proposal.quarters : i32x4.splat(proposal.whole);
-    tryPrediction(
-      coder,
-      keepsSplit ? MacroblockType.Inter4V : MacroblockType.Inter,
-      proposal.prediction,
-      proposal.errors,
-    );
   } else {
-    tryWhole(coder, proposal.whole);
+    // Four vectors leave no way to change the quantiser.
+    tryProposal(coder, proposal, quantiser == coder.runningQuantiser);
+    if (coder.encoder.preset.isBest) tryPredictor(coder, proposal.whole);
+    if (mayBeIntra(coder)) tryIntra(coder, false);
   }
-  if (hints & Hint.TryBoth && quantiser == coder.runningQuantiser) {
-    if (keepsSplit) tryWhole(coder, proposal.whole);
-    else trySplit(coder, proposal.quarters);
-  }
-  if (coder.encoder.preset.isBest && hints != Hint.Still) tryPredictor(coder, proposal.whole);
-  if (hints & Hint.TryIntra) tryIntra(coder, false);
 
   const prefersSkip = !mustChange && 16 * proposal.stillError + coder.lambda <= coder.best.cost;
   if (!prefersSkip && writeIfRoom(coder, 1)) adopt(coder, coder.best);

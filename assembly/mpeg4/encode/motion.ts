@@ -22,6 +22,11 @@ export class Motion {
   /** The stage's own idea of the vectors. The coder may decide otherwise, and keeps the true ones. */
   vectors: VectorCursor;
   place: Place;
+  /**
+   * Either stage can make the predictions, with the same result. This one does when it is well ahead, which evens
+   * out the stages' work whatever the picture.
+   */
+  hasTimeToPredict: bool;
   private field: usize;
   /** The reference's horizontal means, laid out like its luma. */
   private means: usize;
@@ -101,6 +106,8 @@ export class Motion {
     if (job.wantsKey) return;
     const encoder = this.encoder;
     const columns = encoder.columns;
+    const lead = (this.frames - 1) * encoder.rows + row - load<u32>(encoder.rowsCoded);
+    this.hasTimeToPredict = 2 * <i32>lead > max(0, encoder.rows - encoder.rowsReached);
     this.interpolate(job, row);
     this.vectors.beginRow(this.field, columns, row);
     this.place.beginRow(job.reference, encoder.toChroma, encoder.stride, row, job.rounding);

@@ -1,6 +1,6 @@
 // Searches one macroblock, and proposes to the coder how to predict it.
 import { leastLane32 } from '../../common/simd';
-import { lumaVariation, measureErrors, measureTile } from './compensate';
+import { measureErrors, measureTile } from './compensate';
 import { Encoder, Job } from './context';
 import { Motion } from './motion';
 import { DIAMOND, HALF_CORNERS, HALF_DIAMOND, WIDE_CORNERS, WIDE_DIAMOND } from './search';
@@ -18,8 +18,6 @@ const FAIR_COST: f32 = 80;
 /** What four vectors must save, and how much they may lose and still get a trial in the best preset. */
 const SPLIT_PRICE: f32 = 3;
 const SPLIT_DOUBT: f32 = 8;
-/** In squared scales. Below it, six DC levels alone cost more than the error. */
-const LEAST_INTRA_ERROR: f32 = 60;
 
 
 @inline
@@ -27,16 +25,20 @@ function searchWhole(motion: Motion, predicted: i32, column: i32, row: i32, scal
   const search = motion.search;
   const vectors = motion.vectors;
   const encoder = motion.encoder;
+  const isBest = encoder.preset.isBest;
   const coarse = motion.lookahead.vectorAddress(column, row);
   const seen = packVector(8 * <i32>load<i8>(coarse), 8 * <i32>load<i8>(coarse, 1));
   search.tryFour(i32x4(predicted, 0, seen, vectors.at(0, 0, 3)));
   if (encoder.isExhaustive) search.tryAll();
   else if (search.bestCost < <i32>(GOOD_COST * scale)) return;
 
-  if (encoder.preset.isBest || search.bestCost > <i32>(FAIR_COST * scale)) {
-    search.tryFour(i32x4(vectors.at(-1, 0, 1), vectors.at(0, -1, 2), vectors.at(1, -1, 2), vectors.at(1, 1, 0)));
+  if (isBest || search.bestCost > <i32>(FAIR_COST * scale)) {
+    const around = i32x4(vectors.at(-1, 0, 1), vectors.at(0, -1, 2), vectors.at(1, -1, 2), vectors.at(1, 1, 0));
+    // The steps below find those that are only half a sample away.
+    const distances = i16x8.abs(i16x8.sub(around, i32x4.splat(search.best)));
+    if (isBest || v128.any_true(i16x8.shr_u(distances, 1))) search.tryFour(around);
   }
-  if (encoder.preset.isBest) {
+  if (isBest) {
     search.descend(WIDE_DIAMOND, MOST_MOVES);
     search.descend(WIDE_CORNERS, MOST_MOVES);
     search.descend(DIAMOND, MOST_MOVES);
@@ -126,15 +128,12 @@ export function propose(
     }
   }
 
-  if (hints & Hint.Split) {
-    place.predictSplit(proposal.prediction, changetype<usize>(proposal));
-  } else {
-    vectors.setAll(i32x4.splat(whole));
-    place.predictWhole(proposal.prediction, whole);
-  }
-  const error = hints & Hint.Split || whole != 0 ? measureTile(errors, source, proposal.prediction) : stillError;
-  if (error > <i32>(LEAST_INTRA_ERROR * scale * scale)) {
-    if (<f32>lumaVariation(source) < preset.intraRatio * <f32>error) hints |= Hint.TryIntra;
+  if (!(hints & Hint.Split)) vectors.setAll(i32x4.splat(whole));
+  if (motion.hasTimeToPredict) {
+    hints |= Hint.Predicted;
+    if (hints & Hint.Split) place.predictSplit(proposal.prediction, changetype<usize>(proposal));
+    else place.predictWhole(proposal.prediction, whole);
+    if (hints & Hint.Split || whole != 0) measureTile(errors, source, proposal.prediction);
   }
   proposal.hints = hints;
 }

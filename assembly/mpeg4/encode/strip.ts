@@ -8,7 +8,8 @@ export const enum Hint {
   Split = 2,
   /** The other of the two is worth a trial. */
   TryBoth = 4,
-  TryIntra = 8,
+  /** The tile holds the prediction, and the errors are its own. Otherwise they are those of the zero vector. */
+  Predicted = 8,
 }
 
 const RECORD_BYTES: usize = 64;

@@ -39,35 +39,45 @@ function put(writer: BitWriter, entry: u32): void {
 @inline
 export function quantiserChange(coder: Coder, trial: Trial): i32 {
   const change = trial.quantiser - coder.runningQuantiser;
-  return trial.pattern != 0 || trial.type == MacroblockType.Intra ? change : min(change, 0);
+  return change > 0 && trial.pattern == 0 && trial.type != MacroblockType.Intra ? 0 : change;
+}
+
+/** not_coded, where there is one, and mcbpc. */
+@inline
+function typeCode(type: MacroblockType, pattern: i32, hasDquant: bool, isKey: bool): u32 {
+  const index = 4 * (type + <i32>hasDquant) + (pattern & 3);
+  // A zero in front of a code only makes it longer.
+  return isKey ? entryAt(INTRA_MCBPC_CODES, index - 4 * MacroblockType.Intra) : entryAt(INTER_MCBPC_CODES, index) + 1;
+}
+
+@inline
+function cbpyCode(type: MacroblockType, pattern: i32): u32 {
+  return entryAt(CBPY_CODES, (pattern >> 2) ^ (type == MacroblockType.Intra ? 0 : 15));
+}
+
+/** The length of what `headerCode` gives. */
+@inline
+export function headerBits(type: MacroblockType, pattern: i32, hasDquant: bool, isKey: bool): i32 {
+  const flags = <i32>(type == MacroblockType.Intra) + 2 * <i32>hasDquant;
+  return lengthOf(typeCode(type, pattern, hasDquant, isKey)) + lengthOf(cbpyCode(type, pattern)) + flags;
 }
 
 /** not_coded, mcbpc, ac_pred_flag, cbpy and dquant. */
+@inline
 function headerCode(coder: Coder, trial: Trial): u32 {
   const change = quantiserChange(coder, trial);
-  const isIntra = trial.type == MacroblockType.Intra;
-  const index = 4 * (trial.type + <i32>(change != 0)) + (trial.pattern & 3);
-  // A zero in front of a code only makes it longer.
-  let code = coder.job.isKey
-    ? entryAt(INTRA_MCBPC_CODES, index - 4 * MacroblockType.Intra)
-    : entryAt(INTER_MCBPC_CODES, index) + 1;
-  if (isIntra) code = append(code, <u32>coder.intra.usesAc, 1);
-  const cbpy = entryAt(CBPY_CODES, (trial.pattern >> 2) ^ (isIntra ? 0 : 15));
+  let code = typeCode(trial.type, trial.pattern, change != 0, coder.job.isKey);
+  if (trial.type == MacroblockType.Intra) code = append(code, <u32>coder.intra.usesAc, 1);
+  const cbpy = cbpyCode(trial.type, trial.pattern);
   code = append(code, cbpy >> 5, lengthOf(cbpy));
   return change ? append(code, load<u8>(DQUANT_CODES + change + 2), 2) : code;
 }
 
-
+/** Works out the codes of a trial's vectors, and returns their bits. It leaves the vectors in the field. */
 @inline
-export function headerBits(coder: Coder, trial: Trial): i32 {
-  return lengthOf(headerCode(coder, trial));
-}
-
-/** Counts a trial's vector bits, and writes them if `writes`. It leaves the vectors in the field. */
-@inline
-function codeVectors(coder: Coder, trial: Trial, writes: bool): i32 {
-  const count = trial.type == MacroblockType.Inter4V ? 4 : 1;
+export function codeVectors(coder: Coder, trial: Trial): i32 {
   const rangeShift = coder.job.rangeShift;
+  const count = vectorCount(trial);
   let bits = 0;
   let block = 0;
   coder.vectors.setAll(trial.vectors);
@@ -76,19 +86,16 @@ function codeVectors(coder: Coder, trial: Trial, writes: bool): i32 {
     const predicted = coder.vectors.predict(block);
     const x = vectorCode(vectorX(vector) - vectorX(predicted), rangeShift);
     const y = vectorCode(vectorY(vector) - vectorY(predicted), rangeShift);
+    store<u32>(trial.vectorCodes + 8 * block, x);
+    store<u32>(trial.vectorCodes + 8 * block, y, 4);
     bits += lengthOf(x) + lengthOf(y);
-    if (writes) {
-      put(coder.writer, x);
-      put(coder.writer, y);
-    }
   } while (++block < count);
   return bits;
 }
 
-
 @inline
-export function vectorBits(coder: Coder, trial: Trial): i32 {
-  return codeVectors(coder, trial, false);
+function vectorCount(trial: Trial): i32 {
+  return trial.type == MacroblockType.Inter4V ? 4 : 1;
 }
 
 /** dct_dc_size and dct_dc_differential. Eight-bit samples never need the marker of sizes above 8. */
@@ -128,7 +135,10 @@ export function writeMacroblock(coder: Coder, trial: Trial): void {
     }
     return;
   }
-  codeVectors(coder, trial, true);
+  for (let code = trial.vectorCodes, end = code + 8 * vectorCount(trial); code < end; code += 8) {
+    put(writer, load<u32>(code));
+    put(writer, load<u32>(code, 4));
+  }
   for (let pattern = trial.pattern; pattern; pattern ^= blockBit(firstBlock(pattern))) {
     writeEvents(writer, trial.levels(firstBlock(pattern)), 0, INTER_CODES);
   }

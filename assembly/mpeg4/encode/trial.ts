@@ -3,9 +3,10 @@ import { MacroblockType } from '../vlc-tables';
 import { Levels, LEVELS_BYTES } from './levels';
 
 const FIELD_BYTES: usize = 64;
-export const TRIAL_BYTES: usize = FIELD_BYTES + TILE_BYTES + 6 * LEVELS_BYTES;
+const VECTOR_CODE_BYTES: usize = 32;
+export const TRIAL_BYTES: usize = FIELD_BYTES + TILE_BYTES + VECTOR_CODE_BYTES + 6 * LEVELS_BYTES;
 
-/** One way to code a macroblock. It is followed by a tile and by the levels of its six blocks. */
+/** One way to code a macroblock. It is followed by a tile, the codes of its vectors and the levels of its six blocks. */
 @unmanaged
 export class Trial {
   vectors: v128;
@@ -18,6 +19,7 @@ export class Trial {
   cost: i32;
   /** The tile that the residual is added to. */
   prediction: usize;
+  predictionError: i32;
 
 
   @inline
@@ -27,8 +29,13 @@ export class Trial {
 
 
   @inline
+  get vectorCodes(): usize {
+    return this.tile + TILE_BYTES;
+  }
+
+  @inline
   levels(block: i32): Levels {
-    return changetype<Levels>(this.tile + TILE_BYTES).ofBlock(block);
+    return changetype<Levels>(this.vectorCodes + VECTOR_CODE_BYTES).ofBlock(block);
   }
 }
 
