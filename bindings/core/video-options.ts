@@ -7,7 +7,7 @@ import { checkVideoSize } from './limits.js';
 import { toRatio } from './ratio.js';
 
 export interface VideoEncoderOptions {
-  /** In pixels, up to 8192×4320. */
+  /** In pixels, up to 8192×4320. H.264 shows an odd size one pixel larger; MPEG-4's sides end at 8191. */
   width: number;
   height: number;
   /** Frames a second. Default 25. */
@@ -20,11 +20,11 @@ export interface VideoEncoderOptions {
   sceneCut?: boolean;
   /** The width and height of one pixel. Default `[1, 1]`. */
   pixelAspect?: readonly [number, number];
-  /** The stream's colour tags, and what RGB is converted to. Default: from the first frame. */
+  /** The stream's colour tags, and what RGB and grey are converted to. Default: from the first frame. */
   colorSpace?: ColorSpace;
   /** Told once of anything that changes the picture without being an error. Default: `console.warn`. */
   onWarning?: (message: string) => void;
-  /** Given each frame as a decoder will show it, as I420. */
+  /** Given each frame exactly as a decoder will show it, as I420. */
   onReconstruction?: (frame: Frame) => void;
 }
 

@@ -1,13 +1,15 @@
 import { checkOption } from '../core/checks.js';
 import { CodecError } from '../core/errors.js';
-import { type CheckedFrame, type Frame, resolveFrame } from '../core/frame.js';
+import type { CheckedFrame, Frame } from '../core/frame.js';
+import { FrameClock } from '../core/frame-clock.js';
 import type { Packet } from '../core/packet.js';
+import { writeQpOffsets } from '../core/qp-offsets.js';
 import { streamColorSpace } from '../core/stream-color.js';
+import { resolveVideoFrame } from '../core/video-options.js';
 import { EncoderEngine } from './encoder-engine.js';
 import { encoderModule } from './encoder-module.js';
 import { type H264EncodeOptions, type H264EncoderOptions, resolveOptions, type Settings } from './encoder-options.js';
 import { chooseLevel, likelyBitrate } from './levels.js';
-import { writeQpOffsets } from './qp-offsets.js';
 import { decoderConfigOf, type H264DecoderConfig, sequenceFields, shownSize } from './sequence.js';
 
 /** Encodes frames to an H.264 Annex B stream. Each key packet carries the parameter sets. */
@@ -16,13 +18,13 @@ export class H264Encoder {
   readonly #settings: Settings;
   readonly #levelIdc: number;
   #config: H264DecoderConfig | undefined;
-  /** The last timestamp that a frame brought, and how many frames have gone by since. */
-  #clock = { start: 0, frames: 0 };
+  readonly #clock: FrameClock;
 
   private constructor(engine: EncoderEngine, settings: Settings, levelIdc: number) {
     this.#engine = engine;
     this.#settings = settings;
     this.#levelIdc = levelIdc;
+    this.#clock = new FrameClock(settings.frameRate);
   }
 
   /** Checks the options and allocates all the memory that the encoder will use. */
@@ -55,13 +57,16 @@ export class H264Encoder {
   async encode(frame: Frame, options: H264EncodeOptions = {}): Promise<Packet[]> {
     const engine = this.#openEngine();
     const settings = this.#settings;
-    const checked = this.#checkFrame(frame);
+    const checked = resolveVideoFrame(frame, settings);
     checkOption.object('options', options, ['keyFrame', 'regions', 'qpOffsets']);
     const keyFrame = checkOption.boolean('keyFrame', options.keyFrame ?? false);
     const hasQpOffsets = writeQpOffsets(engine.qpOffsets, options, settings);
     const { colorSpace } = (this.#config ??= this.#startSequence(engine, checked));
 
-    const packet = { ...engine.encode(checked, colorSpace, keyFrame, hasQpOffsets), ...this.#tick(checked.timestamp) };
+    const packet = {
+      ...engine.encode(checked, colorSpace, keyFrame, hasQpOffsets),
+      ...this.#clock.tick(checked.timestamp),
+    };
     if (settings.onReconstruction) {
       const [width, height] = shownSize(settings);
       const data = engine.reconstruction(width, height);
@@ -87,25 +92,9 @@ export class H264Encoder {
     return this.#engine;
   }
 
-  #checkFrame(frame: Frame): CheckedFrame {
-    const checked = resolveFrame(frame);
-    const { width, height } = this.#settings;
-    if (checked.width === width && checked.height === height) return checked;
-    const message = `the frame is ${checked.width}×${checked.height}; this encoder was created for ${width}×${height}`;
-    throw new CodecError('invalid-frame', message);
-  }
-
   #startSequence(engine: EncoderEngine, frame: CheckedFrame): H264DecoderConfig {
     const colorSpace = streamColorSpace(this.#settings.colorSpace, frame);
     engine.startSequence(sequenceFields(this.#settings, this.#levelIdc, colorSpace, frame.format));
     return decoderConfigOf(this.#settings, this.#levelIdc, colorSpace);
-  }
-
-  /** Times are worked out from a count of frames, so that rounding does not build up. */
-  #tick(given: number | undefined): Pick<Packet, 'timestamp' | 'duration'> {
-    if (given !== undefined) this.#clock = { start: given, frames: 0 };
-    const elapsed = (frames: number): number => Math.round((frames * 1e6) / this.#settings.frameRate);
-    const frames = this.#clock.frames++;
-    return { timestamp: this.#clock.start + elapsed(frames), duration: elapsed(frames + 1) - elapsed(frames) };
   }
 }

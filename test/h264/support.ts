@@ -1,29 +1,14 @@
 import { expect } from 'vitest';
 import { type Frame, type H264EncodeOptions, H264Encoder, type H264EncoderOptions } from '../../bindings/h264/index.js';
 import { firstDifference } from '../support/bytes.js';
+import { encodeAll } from '../support/encode-all.js';
 import { ffmpegWasm } from '../support/ffmpeg.js';
 
-export async function encodeFrames(
+export const encodeFrames = (
   frames: Frame[],
   options: Partial<H264EncoderOptions> = {},
-  optionsFor: (index: number) => H264EncodeOptions = () => ({}),
-) {
-  const { width, height } = frames[0];
-  const [pictures, warnings, packets] = [[], [], []];
-  const encoder = await H264Encoder.create({
-    width,
-    height,
-    onReconstruction: ({ data }) => pictures.push(data),
-    onWarning: (message) => warnings.push(message),
-    ...options,
-  });
-  for (const [index, frame] of frames.entries()) packets.push(...(await encoder.encode(frame, optionsFor(index))));
-  packets.push(...(await encoder.flush()));
-  const config = encoder.decoderConfig;
-  encoder.close();
-  const keyFrames = packets.flatMap(({ type }, index) => (type === 'key' ? [index] : []));
-  return { packets, pictures, warnings, config, keyFrames, stream: Buffer.concat(packets.map(({ data }) => data)) };
-}
+  optionsFor?: (index: number) => H264EncodeOptions,
+) => encodeAll(H264Encoder, frames, options, optionsFor);
 
 export const STRICT_INPUT = ['-err_detect', 'aggressive+explode', '-f', 'h264'];
 export const RAW_OUTPUT = ['-fps_mode', 'passthrough', '-f', 'rawvideo'];
