@@ -1,17 +1,21 @@
 // The flags that go to a codec. Each codec lists those it takes.
 import { Option } from 'commander';
 import type { Region } from '../../core/region.js';
+import { usageError } from '../program.js';
 import * as values from '../values.js';
 
 export interface CodecFlags {
   qp?: number;
   bitrate?: number;
-  preset?: 'fastest' | 'fast';
+  buffer?: number;
+  preset?: 'fastest' | 'fast' | 'best';
   profile?: 'baseline';
   gop?: number;
   sceneCut?: boolean;
   threads?: number;
-  schedule?: 'single';
+  schedule?: 'single' | 'pipeline';
+  search?: 'predictive' | 'exhaustive';
+  searchRange?: number;
   quality?: number;
   ratio?: number;
   bpp?: number;
@@ -31,6 +35,18 @@ export interface CodecFlags {
 /** Each of these decides how many bits are spent, so only one may be given. */
 export const RATE_FLAGS: readonly (keyof CodecFlags)[] = ['qp', 'bitrate', 'quality', 'ratio', 'bpp', 'maxBytes'];
 
+/** Narrows a flag that several codecs share to the values that `codec` has. */
+export function chosen<Key extends keyof CodecFlags, const Choice extends CodecFlags[Key]>(
+  flags: CodecFlags,
+  key: Key,
+  codec: string,
+  choices: readonly Choice[],
+): Choice | undefined {
+  const value = flags[key] as Choice | undefined;
+  if (value === undefined || choices.includes(value)) return value;
+  throw usageError(`--${key} ${String(value)} does not apply to ${codec}, which takes ${choices.join(' or ')}`);
+}
+
 function flag(usage: string, help: string, parse: (text: string, earlier: never) => unknown): Option {
   return new Option(usage, help).argParser(parse as (text: string) => unknown);
 }
@@ -46,14 +62,17 @@ function restartInterval(text: string): number | 'strip' {
 }
 
 export const CODEC_OPTIONS: readonly Option[] = [
-  flag('--qp <0..51>', 'constant quantiser; lower is better', values.wholeNumber(0, 51)),
+  flag('--qp <0..51>', 'constant quantiser, 1..31 for mpeg4; lower is better', values.wholeNumber(0, 51)),
   flag('--bitrate <bits/s>', 'average rate, such as 800k or 2.5M', values.amount('bits a second')),
-  new Option('--preset <name>', 'speed against size').choices(['fastest', 'fast']),
+  new Option('--preset <name>', 'speed against size').choices(['fastest', 'fast', 'best']),
   new Option('--profile <name>', 'coding tools allowed').choices(['baseline']),
   flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
   flag('--threads <count>', 'the most threads to use; the output stays the same', values.wholeNumber(1, 1024)),
-  new Option('--schedule <name>', 'how threads share the work').choices(['single']),
+  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'pipeline']),
+  flag('--buffer <bits>', "never overflowed at --bitrate, such as 400k (default: a second's)", values.amount('bits')),
+  new Option('--search <name>', 'how motion is searched').choices(['predictive', 'exhaustive']),
+  flag('--search-range <pixels>', 'how far a motion vector may reach', values.wholeNumber(0, 512)),
 
   flag('--quality <1..100>', "on libjpeg's scale (default: 80)", values.wholeNumber(1, 100)),
   flag('--ratio <number>', 'compress at least this many times', values.decimal(1, 10000)),

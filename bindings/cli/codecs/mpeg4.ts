@@ -1,0 +1,38 @@
+import { framesPerSecond } from '../../formats/video.js';
+import type { Codec } from './codec.js';
+import { chosen } from './flags.js';
+
+export const mpeg4: Codec = {
+  name: 'mpeg4',
+  isVideo: true,
+  flags: [
+    'qp',
+    'bitrate',
+    'buffer',
+    'preset',
+    'gop',
+    'sceneCut',
+    'search',
+    'searchRange',
+    'threads',
+    'schedule',
+    'roi',
+  ],
+
+  async createEncoder({ video, flags, onWarning, onReconstruction }) {
+    const { Mpeg4Encoder } = await import('../../mpeg4/index.js');
+    const { width, height, pixelAspect } = video;
+    const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, roi } = flags;
+    const encoder = await Mpeg4Encoder.create({
+      ...{ width, height, frameRate: framesPerSecond(video), pixelAspect },
+      ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, onWarning, onReconstruction },
+      preset: chosen(flags, 'preset', 'mpeg4', ['fast', 'best']),
+      schedule: flags.schedule,
+    });
+    return {
+      encode: (frame, keyFrame) => encoder.encode(frame, { keyFrame, regions: roi }),
+      flush: () => encoder.flush(),
+      close: () => encoder.close(),
+    };
+  },
+};
