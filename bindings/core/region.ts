@@ -10,6 +10,8 @@ export interface Region {
   strength?: number;
 }
 
+export const DEFAULT_STRENGTH = 0.5;
+
 /** A region as a range of blocks; `right` and `bottom` are exclusive. */
 export interface BlockRegion {
   left: number;
@@ -34,7 +36,7 @@ export function toBlockRegions(
     const y = checkOption.finite(`${field}.y`, region.y);
     const right = Math.min(width, x + checkOption.number(`${field}.width`, region.width, 0, 2 ** 31));
     const bottom = Math.min(height, y + checkOption.number(`${field}.height`, region.height, 0, 2 ** 31));
-    const strength = checkOption.number(`${field}.strength`, region.strength ?? 0.5, 0, 1);
+    const strength = checkOption.number(`${field}.strength`, region.strength ?? DEFAULT_STRENGTH, 0, 1);
     const [left, top] = [Math.max(0, x), Math.max(0, y)];
     if (right <= left || bottom <= top) return [];
     return {
