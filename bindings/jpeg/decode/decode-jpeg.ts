@@ -1,9 +1,10 @@
+import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { CodecError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { withDecoder } from './module.js';
 import { OUTPUT_FORMATS } from './frame-writer.js';
-import { type JpegHeader, readJpegHeader, toBytes } from './header.js';
+import { type JpegHeader, readJpegHeader } from './header.js';
 import { PictureDecoder } from './picture-decoder.js';
 import { MAX_FILE_BYTES } from './segments.js';
 

@@ -1,5 +1,5 @@
 // What a JPEG file says about itself before its first scan.
-import { checkOption } from '../../core/checks.js';
+import { toBytes } from '../../core/bytes.js';
 import { CodecError } from '../../core/errors.js';
 import { COUNTS_MARKER, type CountsMapping, parseCountsSegment } from '../counts-segment.js';
 import { readExifOrientation } from './exif.js';
@@ -44,13 +44,6 @@ const ADOBE_TRANSFORM = 11;
 
 export function isFrameMarker(marker: number): boolean {
   return marker >> 4 === Marker.SOF0 >> 4 && marker !== Marker.DHT && marker !== JPG && marker !== DAC;
-}
-
-/** Accepts any view of bytes, or a whole buffer. */
-export function toBytes(field: string, input: unknown): Uint8Array {
-  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
-  if (input instanceof ArrayBuffer) return new Uint8Array(input);
-  return checkOption.fail(field, input, 'a Uint8Array or an ArrayBuffer');
 }
 
 /** T.81, B.2.2. */

@@ -1,8 +1,8 @@
 // Cutting a Motion JPEG byte stream into files. Segments are skipped by their lengths, so a thumbnail inside one is
 // never taken for a frame.
+import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { CodecError } from '../../core/errors.js';
-import { toBytes } from './header.js';
 import { Marker } from '../markers.js';
 import { findMarker, hasLength, MAX_FILE_BYTES, readUint16 } from './segments.js';
 
