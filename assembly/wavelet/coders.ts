@@ -1,0 +1,42 @@
+// Runs the chosen tree coder over the bit planes, in either direction.
+import { allocateEzw, codeEzwPlane, startEzw, unusedEzwBytes } from './ezw';
+import { nodeCount, resetBands } from './layout';
+import { allocatePswtc, codePswtcPlane, startPswtc } from './pswtc/passes';
+import { exhausted, startStream } from './range-coder';
+import { allocateList, entries, entriesEnd, ENTRY_BYTES, resetList, startPlane } from './significant';
+import { allocateSpiht, codeSpihtPlane, startSpiht, unusedSpihtBytes } from './spiht';
+
+export const PSWTC = 0;
+export const EZW = 1;
+
+export let coder = PSWTC;
+
+export function allocateCoder(chosen: i32): void {
+  coder = chosen;
+  if (coder == PSWTC) allocatePswtc();
+  else if (coder == EZW) allocateEzw();
+  else allocateSpiht();
+  allocateList();
+}
+
+/** The room in the lists, which are sized for the worst case, that the last field left untouched. */
+export function unusedListBytes(): f64 {
+  const own = coder == PSWTC ? 0 : coder == EZW ? unusedEzwBytes() : unusedSpihtBytes();
+  return own + <f64>nodeCount * ENTRY_BYTES - (entriesEnd - entries);
+}
+
+/** Codes planes `planeCount − 1` down to 0, or as far as `length` bytes reach. */
+export function codePlanes<Side>(stream: usize, length: usize, planeCount: i32): void {
+  resetBands();
+  resetList();
+  startStream<Side>(stream, length);
+  if (coder == PSWTC) startPswtc();
+  else if (coder == EZW) startEzw();
+  else startSpiht();
+  for (let next = planeCount - 1; next >= 0 && !exhausted; next--) {
+    startPlane(next);
+    if (coder == PSWTC) codePswtcPlane<Side>();
+    else if (coder == EZW) codeEzwPlane<Side>();
+    else codeSpihtPlane<Side>();
+  }
+}

@@ -1,0 +1,2 @@
+export { arenaStart } from '../../common/arena';
+export { decodeField, measureField } from './stages';

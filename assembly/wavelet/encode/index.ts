@@ -1,0 +1,2 @@
+export { arenaStart } from '../../common/arena';
+export { codeField, measureField, quantiseField, takeStrip } from './stages';
