@@ -1,0 +1,80 @@
+import { expect } from 'vitest';
+import { type Frame, packedPlanes, packedSize, PIXEL_FORMATS } from '../../bindings/core/frame.js';
+import { WaveletDecoder, WaveletEncoder } from '../../bindings/wavelet/index.js';
+import { firstDifference } from '../support/bytes.js';
+import type { Random } from '../support/random.js';
+import { type Painter, SCENES } from '../support/scenes.js';
+
+export const CODERS = ['pswtc', 'ezw', 'spiht'] as const;
+
+/** A frame of any format. Deep samples are the painter's, stretched, with detail in the low bits too. */
+export function picture(format, width, height, { bitDepth = 0, paint = SCENES.moving as Painter, time = 0 } = {}) {
+  const shape = { format, width, height, bitDepth: bitDepth || (format === 'GRAY16' ? 16 : 8) };
+  const sampleBytes = shape.bitDepth > 8 ? 2 : 1;
+  const data = new (sampleBytes === 2 ? Uint16Array : Uint8Array)(packedSize(shape) / sampleBytes);
+  let [at, component] = [0, 0];
+  for (const plane of packedPlanes(shape)) {
+    const channels = plane.bytesPerPixel / sampleBytes;
+    for (let y = 0; y < plane.height; y++) {
+      for (let x = 0; x < plane.width * channels; x++) {
+        const value = paint(Math.floor(x / channels), y, time, (component + (x % channels)) % 3);
+        data[at++] = (value * 257) >> (16 - shape.bitDepth);
+      }
+    }
+    component += channels;
+  }
+  return { ...shape, data } as Frame;
+}
+
+export function randomPicture(random: Random, longestSide = 70) {
+  const side = () => random.int(1, random.pick([3, 20, longestSide]));
+  const format = random.pick(PIXEL_FORMATS);
+  const bitDepth = format === 'GRAY8' ? 8 : random.pick(format === 'GRAY16' ? [9, 14, 16] : [8, 8, 10, 16]);
+  const paint = random.pick(Object.values(SCENES));
+  return picture(format, side(), side(), { bitDepth, paint, time: random.int(0, 9) });
+}
+
+export const bytesOf = ({ data }: Frame) => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+
+export function expectSameSamples(actual: Frame, expected: Frame, where = '') {
+  expect([actual.format, actual.width, actual.height], where).toEqual([
+    expected.format,
+    expected.width,
+    expected.height,
+  ]);
+  expect(firstDifference(bytesOf(actual), bytesOf(expected)), where).toBe(-1);
+}
+
+/** The samples of a grey frame inside a rectangle, or outside it. */
+export function samplesIn(frame: Frame, { x, y, width, height }, inside = true) {
+  const holds = (column, row) => column >= x && column < x + width && row >= y && row < y + height;
+  return frame.data.filter((_, at) => holds(at % frame.width, Math.floor(at / frame.width)) === inside);
+}
+
+export async function encodeSequence(frames: Frame[], options = {}, frameOptions = {}) {
+  const encoder = await WaveletEncoder.create({ threads: 1, ...options });
+  const packets = [];
+  for (const frame of frames) packets.push(...(await encoder.encode(frame, frameOptions)));
+  packets.push(...(await encoder.flush()));
+  encoder.close();
+  return packets;
+}
+
+export const fileOf = (packets) => Buffer.concat(packets.map(({ data }) => data));
+
+export async function decodeSequence(file: Uint8Array, options = {}, pieceBytes = file.length) {
+  const warnings: string[] = [];
+  const decoder = await WaveletDecoder.create({ threads: 1, onWarning: (text) => warnings.push(text), ...options });
+  const frames: Frame[] = [];
+  try {
+    for (let at = 0; at < file.length; at += pieceBytes) {
+      frames.push(...(await decoder.decode(file.subarray(at, at + pieceBytes))));
+    }
+    frames.push(...(await decoder.flush()));
+  } finally {
+    decoder.close();
+  }
+  return { frames, warnings };
+}
+
+export const refusal = (code: string, message: RegExp) => ({ code, message: expect.stringMatching(message) });
