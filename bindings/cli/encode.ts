@@ -20,8 +20,8 @@ export interface EncodeResult extends Ending {
   quality: Comparison | undefined;
 }
 
-function checkInput({ name, info }: Input, { flags }: EncodePlan): void {
-  if (info.interlacing) warn(`${name} is interlaced; its fields are coded together as frames`);
+function checkInput({ name, info }: Input, { codec, flags }: EncodePlan): void {
+  if (info.interlacing && !codec.codesFields) warn(`${name} is interlaced; its fields are coded together as frames`);
   for (const { x, y, width, height } of flags.roi ?? []) {
     if (x < info.width && y < info.height && x + width > 0 && y + height > 0) continue;
     warn(`--roi ${x},${y},${width},${height} lies outside the ${info.width}×${info.height} picture`);
@@ -31,7 +31,7 @@ function checkInput({ name, info }: Input, { flags }: EncodePlan): void {
 export async function encodeInput(input: Input, plan: EncodePlan): Promise<EncodeResult | undefined> {
   checkInput(input, plan);
   const { flags } = plan;
-  const video = { ...input.info, interlacing: undefined };
+  const video = plan.codec.codesFields ? input.info : { ...input.info, interlacing: undefined };
   const meter = flags.psnr ? await (await import('./quality-meter.js')).QualityMeter.create() : undefined;
   const reconstructions: Frame[] = [];
   const onReconstruction = plan.recon || meter ? (frame: Frame) => void reconstructions.push(frame) : undefined;
@@ -62,7 +62,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   }
 
   // A bound on the error is meant of the colours that people see.
-  let preferred: ColorKind = flags.maxError === undefined ? 'yuv' : 'rgb';
+  let preferred: ColorKind = flags.maxError === undefined && !flags.lossless ? 'yuv' : 'rgb';
 
   function write(frame: Frame): Promise<void> {
     // RGB is converted to the stream's colour space, whereas a later JPEG's own planes would not match it.

@@ -1,5 +1,5 @@
 // The flags that say how to read an input, shared by the commands.
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { RawFormat } from '../formats/raw.js';
 import type { Ratio } from '../formats/video.js';
 import { type Input, type InputOptions, openInput } from '../node/input.js';
@@ -12,6 +12,8 @@ export interface InputFlags {
   format?: RawFormat;
   fps?: Ratio;
   frames?: number;
+  interlacing?: 'top-first' | 'bottom-first' | 'progressive';
+  preview?: InputOptions['preview'];
 }
 
 export function addInputFlags(command: Command, wanted: { fps?: boolean; frames?: boolean }): void {
@@ -20,6 +22,10 @@ export function addInputFlags(command: Command, wanted: { fps?: boolean; frames?
     .option('--size <WxH>', 'read raw frames of this size', values.size)
     .option('--format <name>', 'pixel format of raw frames (default: I420)', values.rawFormat);
   if (wanted.fps) command.option('--fps <rate>', "frame rate (default: the input's, or 25)", values.frameRate);
+  if (wanted.fps) {
+    const interlacing = new Option('--interlacing <order>', "which field is the earlier (default: the input's flag)");
+    command.addOption(interlacing.choices(['top-first', 'bottom-first', 'progressive']));
+  }
   if (wanted.frames) command.option('--frames <count>', 'stop after this many frames', values.wholeNumber(1));
 }
 
@@ -42,15 +48,20 @@ export async function withInputs<Result>(
   work: (inputs: Input[]) => Promise<Result>,
 ): Promise<Result> {
   const raw = rawShape(flags);
+  const { preview, interlacing } = flags;
   const inputs: Input[] = [];
   try {
     for (const [index, path] of paths.entries()) {
-      inputs.push(await openInput(path, { raw, asVideo, pipeCommand: pipeCommand(index), onWarning: warn }));
+      inputs.push(await openInput(path, { raw, asVideo, preview, pipeCommand: pipeCommand(index), onWarning: warn }));
     }
     if (raw && inputs.every((input) => input.type !== 'raw')) {
       throw usageError(`--size is for raw frames, but ${inputs[0].name} is ${inputs[0].type} and gives its own`);
     }
+    if (preview && inputs[0].type !== 'FCW') {
+      throw usageError(`--preview is for .fcw files, but ${inputs[0].name} is ${inputs[0].type}`);
+    }
     for (const { info } of inputs) {
+      if (interlacing) info.interlacing = interlacing === 'progressive' ? undefined : interlacing;
       info.frameRate = flags.fps ?? info.frameRate;
       if (flags.frames && info.expectedFrames) info.expectedFrames = Math.min(info.expectedFrames, flags.frames);
     }

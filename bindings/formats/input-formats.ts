@@ -75,6 +75,11 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
     open: async (reader, options) => (await import('./jpeg.js')).openJpeg(reader, options),
     describe: async (reader) => (await import('./jpeg.js')).describeJpeg(reader),
   },
+  {
+    name: 'FCW', matches: startsWith('\x89FCW'), picture: true,
+    open: async (reader, options) => (await import('./fcw.js')).openFcw(reader, options),
+    describe: async (reader, options) => (await import('./fcw.js')).describeFcw(reader, options),
+  },
 
   { name: 'HEIF or AVIF', matches: isHeif },
   {

@@ -52,6 +52,7 @@ export const PACKET_FORMATS: readonly PacketFormat[] = [
   { extensions: ['jpg', 'jpeg'], codecs: ['jpeg'], open: openElementary, onePicture: true },
   { extensions: ['m4v'], codecs: ['mpeg4'], open: openElementary },
   { extensions: ['avi'], codecs: ['mpeg4', 'jpeg'], open: openAvi },
+  { extensions: ['fcw'], codecs: ['wavelet'], open: openElementary },
 ];
 
 type OpenFrames = OutputFormat<Frame>['open'];

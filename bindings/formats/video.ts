@@ -33,6 +33,8 @@ export interface Facts extends Record<string, unknown> {
 export interface ReadOptions {
   /** The frames are for a video codec: its size limits apply, and samples stand for light rather than counts. */
   asVideo?: boolean;
+  /** For wavelet files: decode at this fraction of the size. */
+  preview?: 'half' | 'quarter' | 'eighth';
   onWarning(message: string): void;
 }
 

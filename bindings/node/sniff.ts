@@ -52,6 +52,9 @@ export async function sniff(path: string, reader: ByteReader, options: SniffOpti
   const format = await matchSignature(reader);
   if (format && !isRaw(path, reader.size, format, raw)) return format;
   if (raw) return { name: 'raw', matches: () => true, open: async () => openRaw(reader, raw) };
+  // A wavelet sequence can be joined anywhere, so one whose start is lost is still read.
+  const wavelet = INPUT_FORMATS.find(({ name }) => name === 'FCW');
+  if (wavelet && extensionOf(path) === 'fcw') return wavelet;
   if (RAW_EXTENSIONS.includes(extensionOf(path))) {
     throw new CodecError('invalid-option', 'raw frames need --size WxH, and --format unless they are I420');
   }

@@ -27,6 +27,8 @@ export interface Codec {
   name: string;
   /** Every frame must have the same size, and samples stand for light rather than counts. */
   isVideo: boolean;
+  /** It can code the fields of interlaced frames apart. */
+  codesFields?: boolean;
   /** Any other codec flag is a usage error. */
   flags: readonly (keyof CodecFlags)[];
   /** Imports the codec itself only now, so that start-up stays quick. */

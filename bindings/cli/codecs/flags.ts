@@ -13,7 +13,7 @@ export interface CodecFlags {
   gop?: number;
   sceneCut?: boolean;
   threads?: number;
-  schedule?: 'single' | 'pipeline';
+  schedule?: 'single' | 'pipeline' | 'fields';
   search?: 'predictive' | 'exhaustive';
   searchRange?: number;
   quality?: number;
@@ -29,11 +29,23 @@ export interface CodecFlags {
   trellis?: boolean;
   restart?: number | 'strip';
   protectTargets?: boolean;
+  lossless?: boolean;
+  coder?: 'pswtc' | 'ezw' | 'spiht';
+  fields?: boolean;
   roi?: Region[];
+  roiOnly?: boolean;
 }
 
 /** Each of these decides how many bits are spent, so only one may be given. */
-export const RATE_FLAGS: readonly (keyof CodecFlags)[] = ['qp', 'bitrate', 'quality', 'ratio', 'bpp', 'maxBytes'];
+export const RATE_FLAGS: readonly (keyof CodecFlags)[] = [
+  'qp',
+  'bitrate',
+  'quality',
+  'ratio',
+  'bpp',
+  'maxBytes',
+  'lossless',
+];
 
 /** Narrows a flag that several codecs share to the values that `codec` has. */
 export function chosen<Key extends keyof CodecFlags, const Choice extends CodecFlags[Key]>(
@@ -69,7 +81,7 @@ export const CODEC_OPTIONS: readonly Option[] = [
   flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
   flag('--threads <count>', 'the most threads to use; the output stays the same', values.wholeNumber(1, 1024)),
-  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'pipeline']),
+  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'pipeline', 'fields']),
   flag('--buffer <bits>', "never overflowed at --bitrate, such as 400k (default: a second's)", values.amount('bits')),
   new Option('--search <name>', 'how motion is searched').choices(['predictive', 'exhaustive']),
   flag('--search-range <pixels>', 'how far a motion vector may reach', values.wholeNumber(0, 512)),
@@ -88,6 +100,12 @@ export const CODEC_OPTIONS: readonly Option[] = [
   new Option('--no-trellis', 'keep them'),
   flag('--restart <MCUs|strip>', 'distance between restart markers', restartInterval),
   new Option('--protect-targets', 'find small targets and keep their contrast'),
+
+  new Option('--lossless', 'give back every sample exactly'),
+  new Option('--coder <name>', 'tree coder (default: pswtc)').choices(['pswtc', 'ezw', 'spiht']),
+  new Option('--fields', 'code odd and even rows apart (default: if the input is interlaced)'),
+  new Option('--no-fields', 'code whole frames'),
+  new Option('--roi-only', 'code nothing but the --roi rectangles'),
 
   flag('--roi <x,y,w,h>', 'code this rectangle more finely; repeatable', values.repeated(values.rectangle)),
 ];

@@ -1,16 +1,9 @@
 import { CodecError } from '../../core/errors.js';
-import { bitDepthOf, type Frame } from '../../core/frame.js';
+import type { Frame } from '../../core/frame.js';
 import { colorKindOf, framesPerSecond } from '../../formats/video.js';
 import type { JpegEncodeOptions } from '../../jpeg/index.js';
-import { usageError } from '../program.js';
 import type { Codec, EncoderSetup } from './codec.js';
-
-function withSensorDepth(frame: Frame, bitDepth: number | undefined): Frame {
-  if (bitDepth === undefined || bitDepth === bitDepthOf(frame)) return frame;
-  if (frame.format === 'GRAY16' && bitDepth > 8) return { ...frame, bitDepth };
-  const found = `the input is ${frame.format} of ${bitDepthOf(frame)} bits`;
-  throw usageError(`--bit-depth gives the 9 to 16 bits of a sensor whose counts are stored as 16-bit grey; ${found}`);
-}
+import { withSensorDepth } from './sensor-depth.js';
 
 function optionsFor({ width, height }: Frame, { flags, onWarning }: EncoderSetup): JpegEncodeOptions {
   const { quality, ratio, bpp, tables, huffman, trellis, range, protectTargets, maxError } = flags;

@@ -27,7 +27,7 @@ export const mpeg4: Codec = {
       ...{ width, height, frameRate: framesPerSecond(video), pixelAspect },
       ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, onWarning, onReconstruction },
       preset: chosen(flags, 'preset', 'mpeg4', ['fast', 'best']),
-      schedule: flags.schedule,
+      schedule: chosen(flags, 'schedule', 'mpeg4', ['single', 'pipeline']),
     });
     return {
       encode: (frame, keyFrame) => encoder.encode(frame, { keyFrame, regions: roi }),
