@@ -2,7 +2,7 @@
 // its own mixture of the two fields' streams, so that a prefix is divided between them as a budget of that size is.
 import { crc32 } from './crc32.js';
 
-const FIRST_SEGMENT_BYTES = 1024;
+const FIRST_SEGMENT_BYTES = 256;
 
 export interface Segment {
   start: number;
@@ -12,7 +12,7 @@ export interface Segment {
   topBytes: number;
 }
 
-/** Blank segments, which end after 1, 4, 16… KB and at the end. */
+/** Blank segments, which end after 256, 1024, 4096… bytes and at the end. */
 export function segmentsOf(payloadBytes: number): Segment[] {
   const segments: Segment[] = [];
   for (let start = 0, limit = FIRST_SEGMENT_BYTES; start < payloadBytes; start = limit, limit *= 4) {
