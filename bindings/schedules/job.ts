@@ -5,6 +5,11 @@ export interface Wait {
   counter: number;
   from: number;
   upTo?: number;
+  /**
+   * A worker that has to sleep does so until the counter is this much further, within `upTo`, so that the slower stage
+   * does not pay for a wake-up after each row. That count must not depend on the sleeper.
+   */
+  slack?: number;
 }
 
 /** One export of the module, called as `call(...args, row)`. */

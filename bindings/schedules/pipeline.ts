@@ -19,8 +19,10 @@ export function pipelineJob<Exports>(
   rowsReached: number,
 ): Job<Exports> {
   const before = index * rows;
-  const forReference = { counter: SECOND_DONE, from: before - rows + rowsReached + 1, upTo: before };
-  const forStrip = { counter: FIRST_DONE, from: before + 1 };
+  // The first stage's lead is between 0 and `rows - rowsReached`. Either stage sleeps through a quarter of that.
+  const slack = Math.max(0, rows - rowsReached) >> 2;
+  const forReference = { counter: SECOND_DONE, from: before - rows + rowsReached + 1, upTo: before, slack };
+  const forStrip = { counter: FIRST_DONE, from: before + 1, upTo: before + rows, slack };
   return [
     [{ rows, stages: [{ ...first, waits: [forReference], advances: FIRST_DONE }] }],
     [{ rows, stages: [{ ...second, waits: [forStrip], advances: SECOND_DONE }] }],

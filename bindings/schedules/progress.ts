@@ -2,6 +2,10 @@
 export const COUNTERS = 256;
 /** In 32-bit words: a cache line each, so that publishing one counter does not disturb the readers of another. */
 const SPACING = 16;
+/** The word after a counter: the least count that a sleeping thread wants. Threads sleep on this word. */
+const ALARM = 1;
+/** How far ahead an alarm is put when it has rung. */
+const FAR = 2 ** 30;
 const STOPPED = COUNTERS * SPACING;
 /** Reads before sleeping. A wake-up costs both threads some microseconds; a row often arrives sooner. */
 const SPINS = 2000;
@@ -29,23 +33,34 @@ export class Progress {
 
   /** Whoever sees the new count also sees everything that this thread wrote before. */
   advance(counter: number, amount: number): void {
-    Atomics.add(this.words, counter * SPACING, amount);
-    Atomics.notify(this.words, counter * SPACING);
+    const count = Atomics.add(this.words, counter * SPACING, amount) + amount;
+    if (reaches(count, Atomics.load(this.words, counter * SPACING + ALARM))) this.ring(counter, count);
   }
 
-  /** Blocks until the counter reaches `target`, or until `stop`. For workers only. */
-  waitFor(counter: number, target: number): void {
+  /** Blocks until the counter reaches `target` or, if that takes a sleep, `wakeAt`; or until `stop`. For workers only. */
+  waitFor(counter: number, target: number, wakeAt: number): void {
     for (let spin = 0; spin < SPINS; spin++) if (this.hasReached(counter, target)) return;
+    const index = counter * SPACING + ALARM;
     for (;;) {
-      const count = Atomics.load(this.words, counter * SPACING);
-      if (reaches(count, target) || this.stopped) return;
-      Atomics.wait(this.words, counter * SPACING, count);
+      // Read before the count: a ring after this changes the word, so neither call below can miss it.
+      const alarm = Atomics.load(this.words, index);
+      if (this.hasReached(counter, wakeAt) || this.stopped) return;
+      if (reaches(wakeAt, alarm)) Atomics.wait(this.words, index, alarm);
+      else Atomics.compareExchange(this.words, index, alarm, wakeAt);
     }
   }
 
-  /** Ends every wait. The counts change too, or a thread just about to sleep would miss the call. */
+  /** Ends every wait. */
   stop(): void {
     Atomics.store(this.words, STOPPED, 1);
-    for (let counter = 0; counter < COUNTERS; counter++) this.advance(counter, -1);
+    for (let counter = 0; counter < COUNTERS; counter++) {
+      this.ring(counter, Atomics.load(this.words, counter * SPACING + ALARM));
+    }
+  }
+
+  /** Wakes all who sleep on a counter. Those who want more set the alarm again. */
+  private ring(counter: number, count: number): void {
+    Atomics.store(this.words, counter * SPACING + ALARM, count + FAR);
+    Atomics.notify(this.words, counter * SPACING + ALARM);
   }
 }

@@ -7,6 +7,8 @@ export type StageExports = Record<string, (...args: number[]) => number | undefi
 export interface Need {
   counter: number;
   target: number;
+  /** The count to sleep until, if it comes to sleeping. */
+  wakeAt: number;
 }
 
 export type TaskSteps = Generator<Need | undefined, number, void>;
@@ -20,9 +22,10 @@ export function* taskSteps(task: Task, exports: StageExports, progress: Progress
   for (const { stages, rows = 1, firstRow = 0, rowStep = 1 } of task) {
     for (let row = firstRow; row < rows; row += rowStep) {
       for (const { call, args = [], waits = [], advances } of stages) {
-        for (const { counter, from, upTo = Infinity } of waits) {
+        for (const { counter, from, upTo = Infinity, slack = 0 } of waits) {
           const target = Math.min(from + row, upTo);
-          while (!progress.hasReached(counter, target)) yield { counter, target };
+          const wakeAt = Math.min(target + slack, upTo);
+          while (!progress.hasReached(counter, target)) yield { counter, target, wakeAt };
         }
         try {
           result = exports[call](...args, row);

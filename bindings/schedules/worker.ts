@@ -25,7 +25,7 @@ function run(task: Task): number | undefined {
   while (!progress.stopped) {
     const { done, value } = steps.next();
     if (done) return value;
-    if (value) progress.waitFor(value.counter, value.target);
+    if (value) progress.waitFor(value.counter, value.target, value.wakeAt);
   }
   return undefined;
 }

@@ -57,6 +57,21 @@ describe.each(['single', 'pipeline'])('%s', (schedule) => {
     runner.close();
   });
 
+  it('wakes sleepers on one counter each at its own count, and takes slack no further than upTo', async () => {
+    const runner = await startRunner(toyModule, { schedule }, PIPELINE);
+    const task = (wait: object) => [{ stages: [{ call: 'firstAddress', waits: [{ counter: 0, ...wait }] }] }];
+    const finished: string[] = [];
+    const late = runner.run([task({ from: 3, slack: 9, upTo: 4 })]).then(() => finished.push('late'));
+    const early = runner.run([[], task({ from: 1 })]).then(() => finished.push('early'));
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    runner.advance(0, 2);
+    await early;
+    expect(finished).toEqual(['early']);
+    runner.advance(0, 2);
+    await late;
+    runner.close();
+  });
+
   it('waits rightly when a counter passes 2^31 and 2^32', async () => {
     const runner = await startRunner(toyModule, { schedule }, PIPELINE);
     const word = runner.wasm.exports.firstAddress();
