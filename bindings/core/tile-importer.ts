@@ -1,5 +1,5 @@
 import { type ColorSpace, lumaShares } from './color-space.js';
-import { type CheckedFrame, copyRows, isGray, isRgb } from './frame.js';
+import { type CheckedFrame, copyRows, isGray, isRgb, type PlaneLayout } from './frame.js';
 import type { WasmInstance } from './wasm.js';
 
 /** assembly/common/tile-import.ts and tile-import-rgb.ts. */
@@ -35,6 +35,8 @@ export class TileImporter {
     return MATRIX_BYTES + 256 * columns * MAX_PIXEL_BYTES + OVERREAD_BYTES;
   }
 
+  private detour: Uint8Array | undefined;
+
   constructor(
     private readonly wasm: WasmInstance<TileImportExports>,
     private readonly address: number,
@@ -63,7 +65,7 @@ export class TileImporter {
 
   /** Copies a strip's planes in as whole macroblocks of 8-bit samples, and returns their addresses. */
   private stageStrip(frame: CheckedFrame, row: number, fullRange: boolean): number[] {
-    const { exports, bytes } = this.wasm;
+    const { exports } = this.wasm;
     let next = this.address + MATRIX_BYTES;
     return frame.planes.map((plane) => {
       const allRows = 16 >> plane.shiftY;
@@ -71,12 +73,22 @@ export class TileImporter {
       const rowBytes = plane.width * plane.bytesPerPixel;
       const strip = { offset: next, stride: this.columns * (16 >> plane.shiftX) * plane.bytesPerPixel };
       const source = { offset: plane.offset + row * allRows * plane.stride, stride: plane.stride };
-      copyRows(frame.bytes, source, bytes, strip, rowBytes, rows);
+      this.copyIn(frame.bytes, source, strip, rowBytes, rows);
       exports.completeStripPlane(strip.offset, strip.stride, rowBytes, plane.bytesPerPixel, rows, allRows);
       if (frame.bitDepth > 8)
         exports.reduceDepth(strip.offset, (strip.stride * allRows) / 2, frame.bitDepth, fullRange);
       next += strip.stride * allRows;
       return strip.offset;
     });
+  }
+
+  /** V8 copies into shared memory a byte at a time unless both sides are aligned, so other rows are lined up first. */
+  private copyIn(from: Uint8Array, source: PlaneLayout, strip: PlaneLayout, rowBytes: number, rows: number): void {
+    const { bytes } = this.wasm;
+    const isAligned = ((from.byteOffset + source.offset) | source.stride) % 8 === 0;
+    if (isAligned || bytes.buffer instanceof ArrayBuffer) return copyRows(from, source, bytes, strip, rowBytes, rows);
+    this.detour ??= new Uint8Array(TileImporter.bytesFor(this.columns));
+    copyRows(from, source, this.detour, { offset: 0, stride: strip.stride }, rowBytes, rows);
+    bytes.set(this.detour.subarray(0, rows * strip.stride), strip.offset);
   }
 }
