@@ -33,3 +33,10 @@ export function loadClip(name: string): Clip {
   const { output } = ffmpegNative([...input, '-f', 'rawvideo', '-']);
   return { name, width, height, bytes: output, frames: splitFrames(output, width, height) };
 }
+
+/** The middle of every frame. */
+export function cropClip(clip: Clip, width: number, height: number): Clip {
+  const input = ['-f', 'rawvideo', '-s', `${clip.width}x${clip.height}`, '-i', '-'];
+  const { output } = ffmpegNative([...input, '-vf', `crop=${width}:${height}`, '-f', 'rawvideo', '-'], clip.bytes);
+  return { name: clip.name, width, height, bytes: output, frames: splitFrames(output, width, height) };
+}

@@ -4,7 +4,7 @@ import { createFfmpegCore, ffmpegNative } from '../../test/support/ffmpeg.js';
 import { bdRate, type RatePoint } from './bd-rate.js';
 import { type Clip, CLIP_NAMES, loadClip } from './clips.js';
 import { geometricMean, mean, race, time } from './measure.js';
-import { printTable } from './table.js';
+import { percent, printTable } from './table.js';
 
 export const GOP = 250;
 
@@ -80,6 +80,15 @@ function lumaPsnr(stream: Uint8Array, clip: Clip): number {
   return 10 * Math.log10((255 * 255 * samples * clip.frames.length) / sum);
 }
 
+export async function rateCurve(encoder: VideoEncoder, clip: Clip, qps: number[]): Promise<RatePoint[]> {
+  const curve: RatePoint[] = [];
+  for (const qp of qps) {
+    const { stream } = await encoder.encode(clip, qp);
+    curve.push({ bytes: stream.length, psnr: lumaPsnr(stream, clip) });
+  }
+  return curve;
+}
+
 /** The bench clips that `filters` name, or all of them. */
 export function chosenClips(filters: string[]): string[] {
   const named = CLIP_NAMES.filter((name) => filters.includes(name));
@@ -93,16 +102,10 @@ export async function printBdRates(pairs: Pair[], clipNames: string[], qps: numb
   const results = pairs.map((): number[] => []);
   for (const name of clipNames) {
     const clip = loadClip(name);
-    const curves = new Map(pairs.flat().map((encoder): [VideoEncoder, RatePoint[]] => [encoder, []]));
-    for (const [encoder, curve] of curves) {
-      for (const qp of qps) {
-        const { stream } = await encoder.encode(clip, qp);
-        curve.push({ bytes: stream.length, psnr: lumaPsnr(stream, clip) });
-      }
-    }
+    const curves = new Map<VideoEncoder, RatePoint[]>();
+    for (const encoder of new Set(pairs.flat())) curves.set(encoder, await rateCurve(encoder, clip, qps));
     pairs.forEach(([test, anchor], index) => results[index].push(bdRate(curves.get(anchor), curves.get(test))));
   }
-  const percent = (value: number): string => `${value < 0 ? '−' : '+'}${Math.abs(value).toFixed(1)}%`;
   printTable(
     ['BD-rate of', 'against', ...clipNames, 'Mean'],
     pairs.map(([test, anchor], i) => [test.name, anchor.name, ...[...results[i], mean(results[i])].map(percent)]),

@@ -1,0 +1,116 @@
+// The MPEG-4 encoder against its peers, and on two cores against itself.
+// Filters: any of `size`, `speed`, `pipeline` and `claim`, and the names of clips.
+import { Mpeg4Encoder, type Mpeg4EncoderOptions } from '../../bindings/mpeg4/index.js';
+import { bdRate } from '../support/bd-rate.js';
+import { type Clip, cropClip, loadClip } from '../support/clips.js';
+import { race, time } from '../support/measure.js';
+import { percent, printTable } from '../support/table.js';
+import {
+  chosenClips,
+  GOP,
+  nativeFfmpeg,
+  ownEncoder,
+  type Pair,
+  printBdRates,
+  printSpeeds,
+  rateCurve,
+  wasmFfmpeg,
+} from '../support/video-encoders.js';
+
+type Options = Partial<Mpeg4EncoderOptions>;
+
+const QPS = [3, 5, 9, 16];
+const SPEED_QP = 5;
+const SQUARE_SIDE = 1024;
+
+const create = ({ width, height }: Clip, qp: number, options: Options) =>
+  Mpeg4Encoder.create({ width, height, qp, gop: GOP, schedule: 'single', ...options });
+
+const ours = (name: string, options: Options) => ownEncoder(name, (clip, qp) => create(clip, qp, options));
+const fast = ours('fieldcodec fast', { preset: 'fast' });
+const best = ours('fieldcodec best', { preset: 'best' });
+
+const mpeg4 = (options: string) => (qp: number) => `-c:v mpeg4 ${options}-q:v ${qp} -f m4v`;
+const DEFAULTS = mpeg4('');
+const THOROUGH = mpeg4('-mbd rd -trellis 1 -flags +mv4+aic -cmp 2 -subcmp 2 ');
+const native = nativeFfmpeg('FFmpeg mpeg4, native', DEFAULTS);
+
+function size(clips: string[]): Promise<void> {
+  const thorough = nativeFfmpeg('FFmpeg mpeg4 thorough, native', THOROUGH);
+  const pairs = [fast, best, thorough].map((encoder): Pair => [encoder, native]);
+  return printBdRates(pairs, clips, QPS);
+}
+
+function speed(clips: string[]): Promise<void> {
+  const peer = wasmFfmpeg('FFmpeg mpeg4, @ffmpeg/core', DEFAULTS);
+  const pairs: Pair[] = [
+    [fast, peer],
+    [best, peer],
+    [fast, native],
+  ];
+  return printSpeeds(pairs, clips, SPEED_QP);
+}
+
+/** Frames a second of encoders that are already running, as they are for a camera. Each round starts at a key frame. */
+async function runningSpeeds(clip: Clip, settings: Options[], rounds: number): Promise<number[]> {
+  const { width, height, frames } = clip;
+  const encoders = await Promise.all(settings.map((options) => create(clip, SPEED_QP, options)));
+  const encodeClip = async (encoder: Mpeg4Encoder): Promise<void> => {
+    for (const [index, data] of frames.entries()) {
+      await encoder.encode({ format: 'I420', width, height, data }, { keyFrame: index === 0 });
+    }
+    await encoder.flush();
+  };
+  const contenders = encoders.map((encoder) => () => time(() => encodeClip(encoder)));
+  const seconds = await race(contenders, rounds);
+  for (const encoder of encoders) encoder.close();
+  return seconds.map((taken) => frames.length / taken);
+}
+
+const bothSchedules = (options: Options): Options[] => [options, { ...options, schedule: 'pipeline' }];
+const speedCells = ([single, pipeline]: number[]): string[] => [
+  ...[single, pipeline].map((speed) => speed.toFixed(0)),
+  `${(pipeline / single).toFixed(2)}×`,
+];
+
+const squareClip = (): Clip => cropClip(loadClip('street'), SQUARE_SIDE, SQUARE_SIDE);
+
+async function pipeline(): Promise<void> {
+  const clip = squareClip();
+  const rows: string[][] = [];
+  for (const preset of ['fast', 'best'] as const) {
+    const settings = bothSchedules({ preset });
+    rows.push([`${preset}, running`, ...speedCells(await runningSpeeds(clip, settings, 9))]);
+    const fresh = settings.map((options) => async () => (await ours(preset, options).encode(clip, SPEED_QP)).seconds);
+    const speeds = (await race(fresh)).map((seconds) => clip.frames.length / seconds);
+    rows.push([`${preset}, ${clip.frames.length} frames from create to close`, ...speedCells(speeds)]);
+  }
+  printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up'], rows);
+}
+
+/** What a second core buys: find two rows where `pipeline` in one is as fast as `single` in the other. */
+async function claim(): Promise<void> {
+  const clip = squareClip();
+  const ladder: [string, Options][] = [
+    ['fast, predictive ±64', {}],
+    ...[2, 4, 6, 8, 12, 16].map((searchRange): [string, Options] => [
+      `fast, exhaustive ±${searchRange}`,
+      { search: 'exhaustive', searchRange },
+    ]),
+    ['best, predictive ±64', { preset: 'best' }],
+  ];
+  const anchor = await rateCurve(fast, clip, QPS);
+  const rows: string[][] = [];
+  for (const [name, options] of ladder) {
+    const curve = await rateCurve(ours(name, options), clip, QPS);
+    const speeds = await runningSpeeds(clip, bothSchedules(options), 3);
+    rows.push([name, ...speedCells(speeds), percent(bdRate(anchor, curve))]);
+  }
+  printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up', 'BD-rate against the first'], rows);
+}
+
+export default async function run(filters: string[]): Promise<void> {
+  const parts = Object.entries({ size, speed, pipeline, claim });
+  const named = parts.filter(([name]) => filters.includes(name));
+  for (const [, part] of named.length > 0 ? named : parts) await part(chosenClips(filters));
+}
