@@ -5,8 +5,8 @@
 // Instead there are three lines of defence: a plan for the frame, a review after each row, and `bitLimit`, past which
 // macroblocks are coded in the fewest bits.
 //
-// A frame's *weight* is its bits times its scale, which changes little with the scale. The *debt* is what has been
-// spent beyond the bitrate.
+// A frame's *weight* is its bits times its scale to the power 1.5, which changes little with the scale. The *debt* is
+// what has been spent beyond the bitrate.
 import { MAX_SCALE } from './scale';
 
 /** The most that the headers of a frame take, less a bit for each second that it lasts. */
@@ -25,12 +25,20 @@ const MEMORY = 0.4;
 
 /** Shares of the room in the buffer: what a plan may use, and where the review of rows steps in. */
 const KEY_PLAN = 0.75;
-const DELTA_PLAN = 0.6;
-const ROW_LIMIT = 0.9;
+const DELTA_PLAN = 0.75;
+const ROW_LIMIT = 0.92;
 /** How much larger than a P frame the first key frame is taken to be. */
-const KEY_TO_DELTA_BITS = 8.0;
+const KEY_TO_DELTA_BITS = 6.0;
 /** The plan counts for as much as this share of the frame's rows. */
 const PLAN_TRUST = 0.25;
+
+function weigh(bits: f64, scale: f64): f64 {
+  return bits * scale * sqrt(scale);
+}
+
+function scaleFor(weight: f64, bits: f64): f64 {
+  return Math.pow(weight / bits, 2.0 / 3);
+}
 
 function clamp(value: f64, least: f64, most: f64): f64 {
   return min(max(value, least), most);
@@ -138,13 +146,16 @@ export class RateControl {
     const finest = this.keyLeads ? 1 : max<f64>(1, this.keyRatio * this.scale);
     // The size of a key frame falls more slowly than its scale rises.
     const scale = clamp(tried * Math.pow(bits / this.keyBudget, 1.4), finest, MAX_SCALE);
-    this.plan(scale, bits * Math.pow(tried / scale, 0.7) * scale, Infinity);
+    this.plan(scale, weigh(bits * Math.pow(tried / scale, 0.7), scale), Infinity);
     return isLastRound || abs(scale - tried) < 0.15 * tried;
   }
 
   /** A key frame that would be starved waits for the buffer to drain, as long as that helps. */
   hasRoomForKey(leastBits: i32): bool {
-    const wanted = max<f64>(leastBits + KEY_HEADER_BITS + this.timeBits, this.plannedWeight / this.plannedScale);
+    const wanted = max<f64>(
+      leastBits + KEY_HEADER_BITS + this.timeBits,
+      this.plannedWeight / weigh(1, this.plannedScale),
+    );
     return this.fullness == 0 || this.room >= wanted;
   }
 
@@ -159,14 +170,15 @@ export class RateControl {
     const budget = min(wanted, DELTA_PLAN * this.room);
     if (this.history > 0) {
       // A finer scale recodes all that was being skipped, so the way down is taken more slowly.
-      const change = clamp(Math.pow(this.weight / this.scale / budget, 0.6), 0.88, 1.4);
+      const change = clamp(scaleFor(this.weight, budget) / this.scale, 0.88, this.history == 1 ? 3 : 1.4);
       this.scale = clamp(this.scale * change, 1, MAX_SCALE);
     }
-    const weight = this.history > 0 ? this.weight : budget * this.scale;
-    this.plan(this.scale, weight, max(2 * this.share, budget + MOST_BURST * this.bitrate));
+    const weight = this.history > 0 ? this.weight : weigh(budget, this.scale);
+    // With no history the scale is a guess, which the review of rows is left to correct.
+    this.plan(this.scale, weight, max(2 * this.share, this.history > 0 ? budget + MOST_BURST * this.bitrate : 0));
     const least = leastBits + DELTA_HEADER_BITS + this.timeBits;
     const isSwamped = this.scale == MAX_SCALE && max(this.debt, 0) > 0.5 * this.buffer;
-    return this.room >= least && (this.fullness == 0 || (!isSwamped && this.room > weight / MAX_SCALE));
+    return this.room >= least && (this.fullness == 0 || (!isSwamped && weigh(this.room, MAX_SCALE) > weight));
   }
 
   /** Whether a repeated frame can be sent as skipped macroblocks, and still let the buffer drain. */
@@ -175,7 +187,7 @@ export class RateControl {
   }
 
   private account(bits: f64): void {
-    this.weightSoFar += (bits - this.bitsSoFar) * this.currentScale;
+    this.weightSoFar += weigh(bits - this.bitsSoFar, this.currentScale);
     this.bitsSoFar = bits;
   }
 
@@ -184,7 +196,7 @@ export class RateControl {
     if (!this.hasBitrate) return this.frameScale;
     this.account(bits);
     const weightToCome = ((this.weightSoFar + PLAN_TRUST * this.plannedWeight) * (1 - done)) / (done + PLAN_TRUST);
-    const fitting = weightToCome / max<f64>(1, this.softLimit - bits);
+    const fitting = scaleFor(weightToCome, max<f64>(1, this.softLimit - bits));
     this.currentScale = clamp(fitting, max(this.plannedScale, 0.9 * this.currentScale), MAX_SCALE);
     return <f32>this.currentScale;
   }
