@@ -50,6 +50,7 @@ function typeCode(type: MacroblockType, pattern: i32, hasDquant: bool, isKey: bo
   return isKey ? entryAt(INTRA_MCBPC_CODES, index - 4 * MacroblockType.Intra) : entryAt(INTER_MCBPC_CODES, index) + 1;
 }
 
+
 @inline
 function cbpyCode(type: MacroblockType, pattern: i32): u32 {
   return entryAt(CBPY_CODES, (pattern >> 2) ^ (type == MacroblockType.Intra ? 0 : 15));
@@ -93,6 +94,7 @@ export function codeVectors(coder: Coder, trial: Trial): i32 {
   return bits;
 }
 
+
 @inline
 function vectorCount(trial: Trial): i32 {
   return trial.type == MacroblockType.Inter4V ? 4 : 1;
@@ -106,7 +108,7 @@ export function dcCode(block: i32, difference: i32): u32 {
   return append(sizeCode, (difference + (difference >> 31)) & ((1 << size) - 1), size);
 }
 
-function writeEvents(writer: BitWriter, levels: Levels, first: i32, codes: usize): void {
+export function writeEvents(writer: BitWriter, levels: Levels, first: i32, codes: usize): void {
   const lastEvent = levels.end - 4;
   for (let event = levels.events; event <= lastEvent; event += 4) {
     const level = <i32>load<i16>(event, 2);

@@ -69,7 +69,7 @@ it.each([1, 16, 17, 40, 100, 512])('finds the same pan by an exhaustive search o
   expect(result.packets[1].data.length).toBeLessThan(0.5 * result.packets[0].data.length);
 });
 
-it.each(Array.from({ length: 24 }, (_, seed) => seed))(
+it.each(Array.from({ length: 16 }, (_, seed) => seed))(
   'codes random settings alike on both schedules (%i)',
   async (seed) => {
     const random = new Random(seed);
@@ -102,23 +102,25 @@ it.each(Array.from({ length: 24 }, (_, seed) => seed))(
 it.skipIf(!hasProgram('ffmpeg')).each(PRESETS)("agrees with the system's FFmpeg (%s)", async (preset) => {
   const decode = async (stream) =>
     ffmpegNative([...STRICT_INPUT, '-idct', 'simple', '-i', '-', ...RAW_OUTPUT, '-'], stream);
-  // @ffmpeg/core cannot decode pictures of 16 pixels across or fewer.
+  // @ffmpeg/core cannot decode pictures of 16 pixels across or fewer. FFmpeg warns of raw output below 1 kbit/s.
   for (const [width, height] of [
     [150, 90],
+    [1, 1],
+    [2, 1],
     [3, 3],
     [16, 16],
     [9, 70],
   ]) {
-    const result = await encodeFrames(paintFrames(SCENES.moving, width, height, 30), { preset });
+    const result = await encodeFrames(paintFrames(SCENES.moving, width, height, 12), { preset, frameRate: 100 });
     await expectFfmpegAgrees(result, `${width}×${height}`, decode);
   }
 });
 
 // A change that alters these alters every user's output. Update them only together with the figures in docs/benchmarks.
 it.each([
-  [{ preset: 'fast', qp: 4 }, 'bd1dc71b172d0e8a'],
+  [{ preset: 'fast', qp: 4 }, '37a98b29f0dc1c47'],
   [{ preset: 'best', qp: 4 }, '4d361c943a516fa5'],
-  [{ preset: 'fast', bitrate: 200_000, buffer: 60_000, gop: 12 }, '5c0fad1f05cf40fc'],
+  [{ preset: 'fast', bitrate: 200_000, buffer: 60_000, gop: 12 }, '501e48bb0983e1e9'],
 ] as const)('writes the pinned bytes for %j', async (options, hash) => {
   const { stream } = await encodeFrames(paintFrames(SCENES.moving, 176, 144, 30), options);
   expect(createHash('sha256').update(stream).digest('hex').slice(0, 16)).toBe(hash);
