@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 
 const OUTPUT = '.cache/wasm';
 
@@ -21,7 +21,7 @@ function findModules(): Map<string, string> {
 }
 
 function digestOf(files: string[], flags: string[]): string {
-  const hash = createHash('sha256').update(flags.join(' '));
+  const hash = createHash('sha256').update([...flags, ...files].join(' '));
   for (const file of files) hash.update(existsSync(file) ? readFileSync(file) : 'missing');
   return hash.digest('hex');
 }
@@ -41,7 +41,8 @@ async function compile(name: string, flags: string[]): Promise<void> {
     readFile(file, directory) {
       const path = resolve(directory, file);
       if (!existsSync(path)) return null;
-      files.push(path);
+      // Relative, so that a copied checkout watches its own sources.
+      files.push(relative('.', path));
       return readFileSync(path, 'utf8');
     },
   });
