@@ -28,7 +28,7 @@ export function betweenTwo(a: v128, b: v128, inverter: v128): v128 {
 
 /** Each row comes as its rounded-up average, and a value whose low bit says that it was rounded. */
 @inline
-function betweenFour(upper: v128, upperOdd: v128, lower: v128, lowerOdd: v128, roundsDown: bool): v128 {
+export function betweenFour(upper: v128, upperOdd: v128, lower: v128, lowerOdd: v128, roundsDown: bool): v128 {
   const odd = v128.xor(upper, lower);
   const excess = roundsDown ? v128.or(odd, v128.and(upperOdd, lowerOdd)) : v128.and(odd, v128.or(upperOdd, lowerOdd));
   return i8x16.sub(i8x16.avgr_u(upper, lower), v128.and(excess, bytes1()));

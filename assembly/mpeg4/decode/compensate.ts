@@ -1,5 +1,6 @@
 // Predicts the current macroblock from a reference picture, straight into the target picture (7.6.2).
 import { average16, average8, chromaVector, chromaVectorOfFour, phaseOf, predict16, predict8 } from '../half-sample';
+import { predictChromaPair } from './chroma';
 import { GATHERED_STRIDE, gatherClamped } from './edges';
 import { predictQuarter } from './quarter-sample';
 import { cursor, layer, vop } from './state';
@@ -7,31 +8,27 @@ import { xOf, yOf } from './vectors';
 
 const GATHERED: usize = memory.data(17 * <i32>GATHERED_STRIDE, 16);
 
-/** `shift` is the plane's subsampling. The vector is in this plane's half samples, or with `quarters` 1, in quarters. */
+/** Whether a block at (x, y), and the further sample that a fraction needs, reaches past a plane's edge. */
 @inline
-function predictBlock(
-  target: usize,
-  plane: usize,
-  shift: i32,
-  x: i32,
-  y: i32,
-  vectorX: i32,
-  vectorY: i32,
-  quarters: i32,
-  size: i32,
-  averages: bool,
-): void {
-  const width: i32 = layer.stride >> shift;
-  const height: i32 = (16 * layer.rows) >> shift;
+function reachesOutside(x: i32, y: i32, fractionX: i32, fractionY: i32, size: i32, width: i32, height: i32): bool {
+  return (x | y | (width - size - x - i32(fractionX != 0)) | (height - size - y - i32(fractionY != 0))) < 0;
+}
+
+/** The vector is in half samples, or with `quarters` 1, in quarters. */
+@inline
+function predictLuma(reference: usize, x: i32, y: i32, vectorX: i32, vectorY: i32, quarters: i32, size: i32, averages: bool): void {
+  const width: i32 = layer.stride;
+  const height: i32 = 16 * layer.rows;
+  const target = vop.target + y * width + x;
   const fractionX = vectorX & (1 + 2 * quarters);
   const fractionY = vectorY & (1 + 2 * quarters);
   x += vectorX >> (1 + quarters);
   y += vectorY >> (1 + quarters);
-  let source = plane + y * width + x;
+  let source = reference + y * width + x;
   let stride: usize = width;
-  if ((x | y | (width - size - x - i32(fractionX != 0)) | (height - size - y - i32(fractionY != 0))) < 0) {
-    gatherClamped(GATHERED, plane, width, height, x, y, size + 1);
-    if (size == 16) gatherClamped(GATHERED + 16, plane, width, height, x + 16, y, size + 1);
+  if (reachesOutside(x, y, fractionX, fractionY, size, width, height)) {
+    gatherClamped(GATHERED, reference, width, height, x, y, size + 1);
+    if (size == 16) gatherClamped(GATHERED + 16, reference, width, height, x + 16, y, size + 1);
     source = GATHERED;
     stride = GATHERED_STRIDE;
   }
@@ -45,15 +42,25 @@ function predictBlock(
   else predict8(target, width, source, stride, phase, vop.rounding);
 }
 
-
 @inline
 function predictChroma(reference: usize, vectorX: i32, vectorY: i32, averages: bool): void {
-  const x = 8 * cursor.column;
-  const y = 8 * cursor.row;
-  const target = vop.target + cursor.cb;
+  const width: i32 = layer.stride >> 1;
+  const height: i32 = 8 * layer.rows;
+  const x: i32 = 8 * cursor.column + (vectorX >> 1);
+  const y: i32 = 8 * cursor.row + (vectorY >> 1);
   const cb = reference + layer.lumaBytes;
-  predictBlock(target, cb, 1, x, y, vectorX, vectorY, 0, 8, averages);
-  predictBlock(target + layer.chromaBytes, cb + layer.chromaBytes, 1, x, y, vectorX, vectorY, 0, 8, averages);
+  let source = cb + y * width + x;
+  let toCr = layer.chromaBytes;
+  let stride: usize = width;
+  if (reachesOutside(x, y, vectorX & 1, vectorY & 1, 8, width, height)) {
+    gatherClamped(GATHERED, cb, width, height, x, y, 9);
+    gatherClamped(GATHERED + 16, cb + toCr, width, height, x, y, 9);
+    source = GATHERED;
+    toCr = 16;
+    stride = GATHERED_STRIDE;
+  }
+  const phase = phaseOf(vectorX, vectorY);
+  predictChromaPair(vop.target + cursor.cb, layer.chromaBytes, width, source, toCr, stride, phase, vop.rounding, averages);
 }
 
 /** Chroma goes by the luma vector in half samples, rounded toward zero. */
@@ -66,19 +73,7 @@ function inHalves(component: i32): i32 {
 export function predictMacroblock(reference: usize, vector: u32, averages: bool): void {
   const vectorX = xOf(vector);
   const vectorY = yOf(vector);
-  const target = vop.target + cursor.luma;
-  predictBlock(
-    target,
-    reference,
-    0,
-    16 * cursor.column,
-    16 * cursor.row,
-    vectorX,
-    vectorY,
-    layer.quarters,
-    16,
-    averages,
-  );
+  predictLuma(reference, 16 * cursor.column, 16 * cursor.row, vectorX, vectorY, layer.quarters, 16, averages);
   predictChroma(reference, chromaVector(inHalves(vectorX)), chromaVector(inHalves(vectorY)), averages);
 }
 
@@ -99,7 +94,7 @@ export function predictBlocks(reference: usize, vectors: usize, averages: bool):
     const y = 16 * cursor.row + 4 * (block & 2);
     const vectorX = reach(xOf(vector), layer.width - x, quarters);
     const vectorY = reach(yOf(vector), layer.height - y, quarters);
-    predictBlock(vop.target + y * layer.stride + x, reference, 0, x, y, vectorX, vectorY, quarters, 8, averages);
+    predictLuma(reference, x, y, vectorX, vectorY, quarters, 8, averages);
     sumX += inHalves(xOf(vector));
     sumY += inHalves(yOf(vector));
   }
@@ -108,11 +103,17 @@ export function predictBlocks(reference: usize, vectors: usize, averages: bool):
   predictChroma(reference, chromaX, chromaY, averages);
 }
 
-/** A zero vector needs no look at the edges. */
+/** For a zero vector, which needs no look at the edges. */
 export function copyMacroblock(reference: usize): void {
   const stride = layer.stride;
-  const cr = cursor.cb + layer.chromaBytes;
-  predict16(vop.target + cursor.luma, stride, reference + cursor.luma, stride, 16, 1, 0, 0);
-  predict8(vop.target + cursor.cb, stride >> 1, reference + cursor.cb, stride >> 1, 0, 0);
-  predict8(vop.target + cr, stride >> 1, reference + cr, stride >> 1, 0, 0);
+  const toTarget = vop.target - reference;
+  const toCr = layer.chromaBytes;
+  let luma = reference + cursor.luma;
+  let cb = reference + cursor.cb;
+  for (let row = 0; row < 8; row++, luma += 2 * stride, cb += stride >> 1) {
+    v128.store(luma + toTarget, v128.load(luma));
+    v128.store(luma + stride + toTarget, v128.load(luma + stride));
+    store<u64>(cb + toTarget, load<u64>(cb));
+    store<u64>(cb + toCr + toTarget, load<u64>(cb + toCr));
+  }
 }

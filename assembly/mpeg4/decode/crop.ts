@@ -11,7 +11,6 @@ export function packRows(target: usize, source: usize, stride: usize, width: usi
 
 /** Returns the address of a picture as I420 with no gaps. */
 export function cropPicture(picture: usize): usize {
-  if (((layer.width | layer.height) & 15) == 0) return picture;
   const chromaWidth = (layer.width + 1) >> 1;
   const chromaHeight = (layer.height + 1) >> 1;
   const cb = picture + layer.lumaBytes;

@@ -5,3 +5,4 @@ export { packRows } from './crop';
 export { dequantiseUniform, dequantiseWeighted } from './dequantise';
 export { gatherClamped } from './edges';
 export { predictQuarter } from './quarter-sample';
+export { predictChromaPair } from './chroma';

@@ -20,6 +20,8 @@ export function isAtStuffing(): bool {
 /** Stuffing and a resync marker come next. */
 @inline
 export function isAtMarker(): bool {
+  // However long the stuffing, these bits are among the marker's zeros.
+  if (bits.peek(17) & 0x1ff) return false;
   return bits.peek(bits.bitsLeftInByte + vop.markerBits) == ((stuffingBits() << vop.markerBits) | 1);
 }
 

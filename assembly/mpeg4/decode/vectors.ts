@@ -20,11 +20,9 @@ export function yOf(vector: u32): i32 {
   return (<i32>vector) >> 16;
 }
 
-/** Without branches on the data: whether a difference is zero cannot be foreseen. */
+/** `entry` is for the code at the top of `window`. No branches: whether a difference is zero cannot be foreseen. */
 @inline
-function readComponent(predicted: i32, fcode: u32): i32 {
-  const window = bits.window;
-  const entry = lookUp(VECTOR_MAGNITUDE, window);
+function component(predicted: i32, fcode: u32, window: u64, entry: u32): i32 {
   const magnitude: i32 = entry >> 8;
   const isCoded = -i32(magnitude != 0);
   // The sign bit, then fcode − 1 bits of residual.
@@ -32,16 +30,26 @@ function readComponent(predicted: i32, fcode: u32): i32 {
   const sign = i32((<i64>tail) >> 63);
   const residual = i32(tail >> u64(64 - fcode)) & ((1 << (fcode - 1)) - 1);
   const size = (((magnitude - 1) << (fcode - 1)) + residual + 1) & isCoded;
-  if (entry) bits.skip((entry & 0xff) + (fcode & isCoded));
-  else bits.fail();
   // The range is ±(16 << fcode), and wraps.
   const spareBits: i32 = 27 - fcode;
   return ((predicted + ((size ^ sign) - sign)) << spareBits) >> spareBits;
 }
 
+@inline
+function componentBits(entry: u32, fcode: u32): u32 {
+  return (entry & 0xff) + select<u32>(fcode, 0, entry > 0xff);
+}
+
+/** A component takes up to 19 bits, so one window holds both. */
 export function readVector(predicted: u32, fcode: u32): u32 {
-  const x = readComponent(xOf(predicted), fcode);
-  return vectorOf(x, readComponent(yOf(predicted), fcode));
+  const xWindow = bits.window;
+  const xEntry = lookUp(VECTOR_MAGNITUDE, xWindow);
+  const xBits = componentBits(xEntry, fcode);
+  const yWindow = xWindow << xBits;
+  const yEntry = lookUp(VECTOR_MAGNITUDE, yWindow);
+  if (xEntry && yEntry) bits.skip(xBits + componentBits(yEntry, fcode));
+  else bits.fail();
+  return vectorOf(component(xOf(predicted), fcode, xWindow, xEntry), component(yOf(predicted), fcode, yWindow, yEntry));
 }
 
 

@@ -1,7 +1,6 @@
 // Drives the WebAssembly module, which holds the reference pictures.
 import base64 from '#wasm/mpeg4-decode';
 import { CodecError } from '../../core/errors.js';
-import { packedSize } from '../../core/frame.js';
 import { EmbeddedModule, type WasmInstance } from '../../core/wasm.js';
 import type { Layer } from './layer-header.js';
 import type { VopHeader } from './vop-header.js';
@@ -37,7 +36,7 @@ const embedded = /* @__PURE__ */ new EmbeddedModule<DecoderExports>(base64);
 
 export class PictureDecoder {
   private input = 0;
-  private frameBytes = 0;
+  private size = { width: 0, height: 0 };
 
   private constructor(private readonly instance: WasmInstance<DecoderExports>) {}
 
@@ -53,7 +52,7 @@ export class PictureDecoder {
   /** Starts afresh, with nothing left of earlier pictures. */
   reset({ width, height }: Layer): void {
     this.input = this.instance.exports.layOut(width, height);
-    this.frameBytes = packedSize({ format: 'I420', width, height });
+    this.size = { width, height };
     this.instance.reserve(this.input);
     this.instance.exports.clearReferences();
   }
@@ -89,8 +88,20 @@ export class PictureDecoder {
   /** Returns a copy of the picture, as I420. */
   commit(): Uint8Array {
     const { exports, bytes } = this.instance;
-    const start = exports.cropPicture(exports.endVop());
+    const { width, height } = this.size;
+    const chromaBytes = Math.ceil(width / 2) * Math.ceil(height / 2);
+    const hasWholeRows = width % 16 === 0;
+    const start = hasWholeRows ? exports.endVop() : exports.cropPicture(exports.endVop());
     // Unlike `slice`, this does not clear the new memory first.
-    return new Uint8Array(bytes.subarray(start, start + this.frameBytes));
+    const data = new Uint8Array(bytes.subarray(start, start + width * height + 2 * chromaBytes));
+    if (hasWholeRows && height % 16 !== 0) {
+      // Hidden rows lie between the planes, as at 1920×1080, so only luma is in its place yet.
+      const codedLuma = width * 16 * Math.ceil(height / 16);
+      for (const plane of [0, 1]) {
+        const from = start + codedLuma * (1 + plane / 4);
+        data.set(bytes.subarray(from, from + chromaBytes), width * height + plane * chromaBytes);
+      }
+    }
+    return data;
   }
 }
