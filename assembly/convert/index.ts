@@ -1,5 +1,7 @@
-// Colour conversion for files that cannot hold a frame as it is. Codecs convert inside their own modules.
+// Conversions for files that cannot hold a frame as it is. Codecs convert colour inside their own modules.
 export { arenaStart } from '../common/arena';
+export { blendRows } from './resample';
+export { mirrorPlane, transposePlane } from './turn';
 
 
 @inline

@@ -76,6 +76,6 @@ export function addCompareCommand(program: Command): void {
     if (paths.every(isStandardInput)) throw usageError('only one of the two can be standard input');
     const pipeCommand = (piped: number): string =>
       `fieldcodec compare ${paths.map((path, index) => (index === piped ? '-' : shellQuote(path))).join(' ')}`;
-    await withInputs(paths, flags, { pipeCommand }, (inputs) => compare(inputs, flags));
+    await withInputs(paths, flags, { pipeCommand, oneSize: true }, (inputs) => compare(inputs, flags));
   });
 }

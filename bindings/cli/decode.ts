@@ -47,6 +47,8 @@ export function addDecodeCommand(program: Command): void {
     if (flags.output === undefined) throw usageError('name the output with -o, as in -o out.png');
     const target = chooseTarget(flags.output, FRAME_FORMATS, flags.outputFormat);
     const pipeCommand = (): string => `fieldcodec decode - -o ${shellQuote(target.path)}`;
-    await withInputs([path], flags, { pipeCommand }, ([input]) => decode(input, target, flags));
+    await withInputs([path], flags, { pipeCommand, oneSize: target.format.oneSize }, ([input]) =>
+      decode(input, target, flags),
+    );
   });
 }

@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import type { Comparison } from '../compare/comparer.js';
 import { type Frame, isRgb } from '../core/frame.js';
 import type { Packet } from '../core/packet.js';
+import { uprightInfo } from '../formats/fit.js';
 import { type ColorKind, framesPerSecond } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { shellQuote } from '../node/paths.js';
 import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
-import { withInputs } from './input-flags.js';
+import { type Purpose, withInputs } from './input-flags.js';
 import { type Ending, Job } from './job.js';
 import { report } from './report.js';
 import { warn } from './terminal.js';
@@ -18,6 +19,12 @@ export interface EncodeResult extends Ending {
   /** Leaves out reading, measuring and writing. */
   encoderSeconds: number;
   quality: Comparison | undefined;
+}
+
+/** What the codec and the output ask of the input. A region is given in the picture as it is shown. */
+export function needsOf({ codec, output: { format }, flags }: EncodePlan): Omit<Purpose, 'pipeCommand'> {
+  const keepsOrientation = format.hasTrackHeader && !flags.roi;
+  return { asVideo: codec.isVideo, oneSize: codec.isVideo || format.oneSize, keepsOrientation };
 }
 
 function checkInput({ name, info }: Input, { codec, flags }: EncodePlan): void {
@@ -46,9 +53,12 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
 
   const job = new Job(input, flags.frames);
   const output = job.addOutput(plan.output, { video, codec: plan.codec.name, decoderConfig: encoder.decoderConfig });
-  const recon = plan.recon && job.addOutput(plan.recon, { video });
+  const recon = plan.recon && job.addOutput(plan.recon, { video: uprightInfo(video) });
   const bitrate = (frames: number): number => Math.round((8 * output.bytes * framesPerSecond(video)) / frames);
   let encoderSeconds = 0;
+
+  const upright = async (frame: Frame): Promise<Frame> =>
+    video.orientation ? (await import('../formats/turn.js')).turnFrame(frame, video.orientation) : frame;
 
   async function deliver(code: () => Promise<Packet[]>): Promise<void> {
     const start = performance.now();
@@ -57,7 +67,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
     for (const packet of packets) await output.write(packet);
     for (const frame of reconstructions.splice(0)) {
       meter?.addReconstruction(frame);
-      await recon?.write(frame);
+      await recon?.write(await upright(frame));
     }
   }
 
@@ -105,7 +115,6 @@ export function addEncodeCommand(program: Command): void {
   command.action(async (path: string) => {
     const plan = planEncode(command);
     const pipeCommand = (): string => `fieldcodec encode - -o ${shellQuote(plan.output.path)}`;
-    const purpose = { asVideo: plan.codec.isVideo, pipeCommand };
-    await withInputs([path], plan.flags, purpose, ([input]) => encodeAndReport(input, plan));
+    await withInputs([path], plan.flags, { ...needsOf(plan), pipeCommand }, ([input]) => encodeAndReport(input, plan));
   });
 }

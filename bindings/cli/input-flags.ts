@@ -34,8 +34,7 @@ export function rawShape({ size, format }: InputFlags): InputOptions['raw'] {
   return size && { ...size, ...(format ?? { format: 'I420', bitDepth: 8 }) };
 }
 
-export interface Purpose {
-  asVideo?: boolean;
+export interface Purpose extends Pick<InputOptions, 'asVideo' | 'oneSize' | 'keepsOrientation'> {
   /** The command that would take input `index` from standard input. */
   pipeCommand(index: number): string;
 }
@@ -44,15 +43,23 @@ export interface Purpose {
 export async function withInputs<Result>(
   paths: string[],
   flags: InputFlags,
-  { asVideo, pipeCommand }: Purpose,
+  { pipeCommand, ...purpose }: Purpose,
   work: (inputs: Input[]) => Promise<Result>,
 ): Promise<Result> {
   const raw = rawShape(flags);
   const { preview, interlacing } = flags;
+  const options = {
+    oneSize: purpose.asVideo,
+    ...purpose,
+    raw,
+    preview,
+    dropsTimestamps: flags.fps !== undefined,
+    onWarning: warn,
+  };
   const inputs: Input[] = [];
   try {
     for (const [index, path] of paths.entries()) {
-      inputs.push(await openInput(path, { raw, asVideo, preview, pipeCommand: pipeCommand(index), onWarning: warn }));
+      inputs.push(await openInput(path, { ...options, pipeCommand: pipeCommand(index) }));
     }
     if (raw && inputs.every((input) => input.type !== 'raw')) {
       throw usageError(`--size is for raw frames, but ${inputs[0].name} is ${inputs[0].type} and gives its own`);

@@ -3,12 +3,12 @@ import { setTimeout } from 'node:timers/promises';
 import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import type { StreamDescription } from '../formats/output-formats.js';
-import type { ColorKind } from '../formats/video.js';
+import { type ColorKind, framesPerSecond, type SourceFrame } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { Output, type OutputTarget } from '../node/output.js';
 import { Interruption } from './interruption.js';
 import { Progress } from './progress.js';
-import { clearStatus, say } from './terminal.js';
+import { clearStatus, say, warn } from './terminal.js';
 import { formatFrames } from './units.js';
 
 /** Ctrl-C also kills the program that feeds the pipe, and its end may be seen before our own signal. */
@@ -25,6 +25,8 @@ export interface FrameConsumer {
 
 export interface Ending {
   frames: number;
+  /** Of those, how many a decoder had to make up a part of. */
+  concealedFrames: number;
   seconds: number;
   interrupted: boolean;
   /** The input broke off. The frames before that are kept. */
@@ -33,6 +35,8 @@ export interface Ending {
 
 export class Job {
   private readonly outputs: Output<never>[] = [];
+  private concealedFrames = 0;
+  private dropsTimestamps = false;
   private readonly interruption = new Interruption(() => this.input.close());
 
   constructor(
@@ -43,7 +47,8 @@ export class Job {
   /** `run` opens the output, and commits or discards it. */
   addOutput<Item>(target: OutputTarget<Item>, stream: StreamDescription): Output<Item> {
     const output = new Output(target, stream, this.input.identities);
-    this.outputs.push(output);
+    if (this.outputs.push(output) === 1)
+      this.dropsTimestamps = !target.format.hasTrackHeader && !target.format.onePicture;
     return output;
   }
 
@@ -61,7 +66,9 @@ export class Job {
       for (const output of this.outputs) await output.finish();
       for (const output of this.outputs) output.commit();
       const kept = failure && new CodecError(failure.code, `${failure.message}; kept ${formatFrames(frames)}`);
-      return { frames, seconds: progress.seconds, interrupted, failure: kept };
+      const { concealedFrames } = this;
+      if (concealedFrames > 0) warn(`damage was concealed in ${concealedFrames} of ${formatFrames(frames)}`);
+      return { frames, concealedFrames, seconds: progress.seconds, interrupted, failure: kept };
     } finally {
       clearStatus();
       for (const output of this.outputs) output.discard();
@@ -71,7 +78,7 @@ export class Job {
   /** Returns the input's error, if it had one. */
   private async feed(consumer: FrameConsumer, progress: Progress): Promise<CodecError | undefined> {
     while (progress.frames < this.maxFrames && !this.interruption.happened) {
-      let frame: Frame | undefined;
+      let frame: SourceFrame | undefined;
       try {
         frame = await this.input.read(consumer.preferred());
       } catch (error) {
@@ -80,10 +87,20 @@ export class Job {
         return this.interruption.happened ? undefined : error;
       }
       if (!frame) break;
+      if (frame.concealed) this.concealedFrames++;
+      this.checkTime(frame, progress.frames);
       await consumer.write(frame);
       progress.advance(consumer.bitrate);
     }
     return undefined;
+  }
+
+  private checkTime({ timestamp }: Frame, index: number): void {
+    const rate = framesPerSecond(this.input.info);
+    if (!this.dropsTimestamps || timestamp === undefined || Math.abs((timestamp * rate) / 1e6 - index) < 1.5) return;
+    warn(
+      `the frame rate varies, which only MP4 can keep; each frame is written once, at ${Number(rate.toFixed(3))} a second`,
+    );
   }
 
   /** A live recording ends by Ctrl-C. A file can be encoded again, so a part of it never replaces anything. */

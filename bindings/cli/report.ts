@@ -13,10 +13,15 @@ export interface Report {
 }
 
 /** Prints a job's result, then throws if its input broke off. */
-export async function report({ frames, seconds, interrupted, failure }: Ending, what: Report): Promise<void> {
+export async function report(ending: Ending, what: Report): Promise<void> {
+  const { frames, seconds, interrupted, failure } = ending;
+  const concealedFrames = ending.concealedFrames || undefined;
   const stream = what.stdoutTaken ? process.stderr : process.stdout;
   if (what.json) {
-    await print(JSON.stringify({ frames, ...what.fields, seconds, interrupted, error: failure?.message }), stream);
+    await print(
+      JSON.stringify({ frames, concealedFrames, ...what.fields, seconds, interrupted, error: failure?.message }),
+      stream,
+    );
   } else if (what.summaryWanted) {
     await print(what.summary, stream);
   } else if (isInteractive()) {

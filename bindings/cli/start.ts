@@ -6,7 +6,7 @@ import { checkVideoSize } from '../core/limits.js';
 import type { Input } from '../node/input.js';
 import { isStandardInput } from '../node/paths.js';
 import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
-import { encodeAndReport, encodeInput } from './encode.js';
+import { encodeAndReport, encodeInput, needsOf } from './encode.js';
 import { withInputs } from './input-flags.js';
 import { createProgram, runProgram } from './program.js';
 import { movingScene } from './scene.js';
@@ -67,7 +67,7 @@ program.action(async (path: string | undefined) => {
   program.setOptionValue('output', program.getOptionValue('output') ?? freeName(stem)).setOptionValue('psnr', true);
   const plan = planEncode(program);
   if (path === undefined) return demonstrate(sceneInput(plan), plan);
-  const purpose = { asVideo: plan.codec.isVideo, pipeCommand: () => 'npm start -- -' };
+  const purpose = { ...needsOf(plan), pipeCommand: () => 'npm start -- -' };
   await withInputs([path], plan.flags, purpose, ([input]) => demonstrate(input, plan));
 });
 await runProgram(program);

@@ -25,45 +25,46 @@ export function splitUnits(bytes: Uint8Array, from = 1): Uint8Array[] {
   return units;
 }
 
-/** Takes a stream in pieces of any size. */
+/** Takes a stream in pieces of any size. What it returns is valid until the next `push`. */
 export class UnitSplitter {
   private buffer = new Uint8Array(0);
-  private length = 0;
+  private start = 0;
+  private end = 0;
 
   /** The unit whose end has not been seen. */
   get pending(): Uint8Array {
-    return this.buffer.subarray(0, this.length);
+    return this.buffer.subarray(this.start, this.end);
   }
 
   /** Returns the units that `piece` completes. They may be views of it. */
   push(piece: Uint8Array): Uint8Array[] {
-    const searched = this.length;
+    const searched = this.end - this.start;
     if (searched > 0) this.append(piece);
     const units = splitUnits(searched > 0 ? this.pending : piece, Math.max(1, searched - 2));
     const rest = units.pop() as Uint8Array;
-    if (searched === 0 || units.length > 0) {
-      this.take();
-      this.append(rest);
-    }
-    if (this.length > MAX_UNIT_BYTES) checkUnitSize(this.take().length);
+    if (rest.length > MAX_UNIT_BYTES) this.take();
+    checkUnitSize(rest.length);
+    if (searched > 0) this.start = this.end - rest.length;
+    else this.append(rest);
     return units;
   }
 
   /** Hands over the pending unit. */
   take(): Uint8Array {
     const unit = this.pending;
-    this.buffer = new Uint8Array(0);
-    this.length = 0;
+    this.start = this.end = 0;
     return unit;
   }
 
   private append(bytes: Uint8Array): void {
-    if (this.length + bytes.length > this.buffer.length) {
-      const larger = new Uint8Array(2 * this.length + bytes.length);
-      larger.set(this.pending);
-      this.buffer = larger;
+    if (this.end + bytes.length > this.buffer.length) {
+      const kept = this.take();
+      const room = 2 * kept.length + bytes.length;
+      if (room > this.buffer.length) this.buffer = new Uint8Array(room);
+      this.buffer.set(kept);
+      this.end = kept.length;
     }
-    this.buffer.set(bytes, this.length);
-    this.length += bytes.length;
+    this.buffer.set(bytes, this.end);
+    this.end += bytes.length;
   }
 }

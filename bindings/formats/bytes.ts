@@ -41,6 +41,21 @@ export function hasAscii(bytes: Uint8Array, text: string, offset = 0): boolean {
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
+export function joinBytes(parts: Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+export const heldFile = (bytes: Uint8Array<ArrayBuffer>): RandomAccess => ({
+  size: bytes.length,
+  read: async (position, length) => bytes.subarray(position, position + length),
+});
+
 /** Adds looking ahead to a source. It never waits for more than it was asked for, so a live pipe is not delayed. */
 export class ByteReader {
   /** How many bytes have been consumed. */
@@ -53,6 +68,10 @@ export class ByteReader {
 
   get size(): number | undefined {
     return this.source.size;
+  }
+
+  get isSeekable(): boolean {
+    return this.source.size !== undefined && this.source.readAt !== undefined;
   }
 
   /** What is buffered: `least` bytes or more, unless the source ends first. Valid until the next call. */
@@ -84,11 +103,18 @@ export class ByteReader {
     return buffered + direct;
   }
 
-  /** The rest, as it comes. Each piece is valid until the next. */
-  async *chunks(): AsyncGenerator<Uint8Array, void> {
-    for (let bytes = await this.peek(1); bytes.length > 0; bytes = await this.peek(1)) {
+  /** The rest, or `count` bytes of it, as it comes. Each piece is valid until the next. */
+  async *chunks(count = Infinity): AsyncGenerator<Uint8Array, void> {
+    for (let bytes; count > 0 && (bytes = (await this.peek(1)).subarray(0, count)).length > 0; count -= bytes.length) {
       this.skip(bytes.length);
       yield bytes;
+    }
+  }
+
+  /** Consumes `count` bytes, or all that are left. */
+  async discard(count: number): Promise<void> {
+    for (let ready; count > 0 && (ready = Math.min(count, (await this.peek(1)).length)) > 0; count -= ready) {
+      this.skip(ready);
     }
   }
 
@@ -112,8 +138,7 @@ export class ByteReader {
       larger.set(held);
       held = larger;
     }
-    const whole = held.subarray(0, this.position);
-    return { size: whole.length, read: async (position, length) => whole.subarray(position, position + length) };
+    return heldFile(held.subarray(0, this.position));
   }
 
   /** The text before the next line feed, or undefined if the source ends without one. */

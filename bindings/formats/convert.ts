@@ -1,15 +1,10 @@
 // Changes a frame's kind of colour, for an output that cannot hold the kind it has.
-import base64 from '#wasm/convert';
 import { type CheckedFrame, type Frame, isGray, isRgb, packedPlanes, packedSize, resolveFrame } from '../core/frame.js';
-import { EmbeddedModule, type WasmInstance } from '../core/wasm.js';
+import { loadConverter } from './convert-module.js';
 import { type ColorKind, lumaWeights } from './video.js';
 
-type Exports = Record<'arenaStart' | 'mixRow', (...args: number[]) => number>;
 /** Three weights and an offset. */
 type Mix = number[];
-
-const embedded = new EmbeddedModule<Exports>(base64);
-let instance: Promise<WasmInstance<Exports>> | undefined;
 
 const TARGET_FORMATS = { gray: 'GRAY8', rgb: 'RGB', yuv: 'I444' } as const;
 
@@ -56,7 +51,7 @@ function channelPlaces({ format, planes }: CheckedFrame): [plane: number, sample
 
 /** Gives packed `GRAY8` or `GRAY16`, `RGB` or `I444` at the frame's own depth. Chroma samples are repeated. */
 export async function convertFrame(frame: Frame, kind: ColorKind): Promise<Frame> {
-  const wasm = await (instance ??= embedded.instantiate());
+  const wasm = await loadConverter();
   const source = resolveFrame(frame);
   const { width, height, bitDepth, planes } = source;
   const sampleBytes = bitDepth > 8 ? 2 : 1;

@@ -5,7 +5,7 @@ import { EncodedPacket, EncodedVideoPacketSource, Mp4OutputFormat, Output, Strea
 import type { IsobmffOutputFormatOptions, StreamTargetChunk } from 'mediabunny';
 import type { Packet } from '../core/packet.js';
 import { type ByteSink, hasAscii, viewOf } from './bytes.js';
-import type { Writer } from './video.js';
+import type { Orientation, Writer } from './video.js';
 
 /** Half an hour at 25 frames a second. Writing the index takes about 700 bytes of memory a frame. */
 const MAX_INDEXED_FRAMES = 45_000;
@@ -17,6 +17,9 @@ const BOX_HEADER_BYTES = 8;
 
 export interface Mp4Track {
   frameRate: number;
+  /** Ticks a second. Default: the fewest that suit the frame rate. */
+  timescale?: number;
+  orientation?: Orientation;
   /** Read when the first packet is written. */
   decoderConfig(): VideoDecoderConfig;
 }
@@ -110,7 +113,11 @@ export class Mp4Writer implements Writer<Packet> {
     const target = new StreamTarget(new WritableStream({ write: (chunk) => void write?.(chunk) }));
     const output = new Output({ format: new Mp4OutputFormat(options), target });
     const packets = new EncodedVideoPacketSource('avc');
-    output.addVideoTrack(packets, { frameRate: this.track.frameRate });
+    // The muxer takes its timescale from the frame rate.
+    output.addVideoTrack(packets, {
+      frameRate: this.track.timescale ?? this.track.frameRate,
+      ...this.track.orientation,
+    });
     // Without the time of day, the same input gives the same file.
     output.setMetadataTags({ creationTime: null });
     await output.start();

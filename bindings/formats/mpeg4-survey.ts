@@ -1,10 +1,12 @@
 // What the headers of an MPEG-4 Part 2 stream tell without decoding it.
 import type { ColorSpace } from '../core/color-space.js';
+import { splitUnits } from '../core/start-code-units.js';
 import { type Layer, readLayer, readVisualObject } from '../mpeg4/decode/layer-header.js';
 import { Timeline } from '../mpeg4/decode/timeline.js';
-import { isLayer, splitUnits, START_CODE_BYTES, StartCode, startCodeOf } from '../mpeg4/decode/units.js';
+import { isLayer, START_CODE_BYTES, StartCode, startCodeOf } from '../mpeg4/decode/units.js';
 import { announcesPacking } from '../mpeg4/decode/user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from '../mpeg4/decode/vop-header.js';
+import type { Survey } from './track-summary.js';
 import { checkedFrameRate, type Facts, type Ratio } from './video.js';
 
 /** The fewest in decoding order that include two neighbours in display order. */
@@ -16,19 +18,22 @@ function profileName(indication: number): string | undefined {
   return ['Simple', 'Simple Scalable', 'Core', 'Main'][indication >> 4];
 }
 
-export class Mpeg4Survey {
-  /** The first. */
-  layer: Layer | undefined;
+export class Mpeg4Survey implements Survey {
   frames = 0;
+  colorSpace: ColorSpace | undefined;
+  /** The first. */
+  private layer: Layer | undefined;
   private profile: string | undefined;
   private keyFrames = 0;
   private bFrames = 0;
-  private colorSpace: ColorSpace | undefined;
   private latestLayer: Layer | undefined;
   private readonly timeline = new Timeline();
   private readonly firstTimes: number[] = [];
 
-  /** Takes whole units. */
+  constructor(description?: Uint8Array) {
+    if (description) this.add(description);
+  }
+
   add(bytes: Uint8Array): void {
     for (const unit of splitUnits(bytes)) {
       const code = startCodeOf(unit);
@@ -51,11 +56,15 @@ export class Mpeg4Survey {
     return this.layer && checkedFrameRate([this.layer.ticksPerSecond, ticks ?? 0]);
   }
 
+  get pixelAspect(): Ratio | undefined {
+    return this.layer?.pixelAspect;
+  }
+
   get facts(): Facts {
-    const { layer, profile, keyFrames, bFrames, colorSpace } = this;
+    const { layer, profile, keyFrames, bFrames } = this;
     if (!layer) return {};
     const shape = layer.width > 0 && { width: layer.width, height: layer.height, format: 'I420', bitDepth: 8 };
-    return { ...shape, profile, keyFrames, bFrames, colorSpace, unsupportedTool: layer.missingTool };
+    return { ...shape, profile, keyFrames, bFrames, unsupportedTool: layer.missingTool };
   }
 
   private addVop(unit: Uint8Array, layer: Layer): void {

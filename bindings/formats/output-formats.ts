@@ -3,7 +3,7 @@ import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import type { Packet } from '../core/packet.js';
 import type { ByteSink } from './bytes.js';
-import { type ColorKind, framesPerSecond, type VideoInfo, type Writer } from './video.js';
+import { type ColorKind, DEFAULT_FRAME_RATE, framesPerSecond, type VideoInfo, type Writer } from './video.js';
 
 /** What a writer may need to know besides the items themselves. */
 export interface StreamDescription {
@@ -19,6 +19,10 @@ export interface OutputFormat<Item> {
   extensions: readonly string[];
   /** A file holds one picture, so a sequence needs numbered names. */
   onePicture?: boolean;
+  /** All its frames have one size, whatever the codec. */
+  oneSize?: boolean;
+  /** It can hold each frame's time, and how the frames are to be turned. */
+  hasTrackHeader?: boolean;
   /** The kind of colour that frames had best arrive in. */
   preferred?: ColorKind;
   open(sink: ByteSink, stream: StreamDescription): Promise<Writer<Item>>;
@@ -29,6 +33,8 @@ export interface PacketFormat extends OutputFormat<Packet> {
   codecs: readonly string[];
 }
 
+const FINE_TIMESCALE = 90_000;
+
 async function openElementary(sink: ByteSink): Promise<Writer<Packet>> {
   return { write: (packet) => sink.append(packet.data) };
 }
@@ -36,7 +42,11 @@ async function openElementary(sink: ByteSink): Promise<Writer<Packet>> {
 async function openMp4(sink: ByteSink, { video, decoderConfig }: StreamDescription): Promise<Writer<Packet>> {
   if (!decoderConfig) throw new CodecError('internal', 'MP4 needs a decoder configuration');
   const { Mp4Writer } = await import('./mp4-writer.js');
-  return new Mp4Writer(sink, { frameRate: framesPerSecond(video), decoderConfig });
+  // Frames with times of their own need fine ticks. A multiple of the rate keeps steady ones exact.
+  const [frames] = video.frameRate ?? [DEFAULT_FRAME_RATE];
+  const timescale = video.hasTimestamps ? frames * Math.ceil(FINE_TIMESCALE / frames) : undefined;
+  const { orientation } = video;
+  return new Mp4Writer(sink, { frameRate: framesPerSecond(video), timescale, orientation, decoderConfig });
 }
 
 async function openAvi(sink: ByteSink, { video, codec }: StreamDescription): Promise<Writer<Packet>> {
@@ -47,11 +57,11 @@ async function openAvi(sink: ByteSink, { video, codec }: StreamDescription): Pro
 /** A name that says nothing, such as `-`, gets the first format that holds the codec. */
 export const PACKET_FORMATS: readonly PacketFormat[] = [
   { extensions: ['264', 'h264', 'avc'], codecs: ['h264'], open: openElementary },
-  { extensions: ['mp4'], codecs: ['h264'], open: openMp4 },
+  { extensions: ['mp4'], codecs: ['h264'], open: openMp4, hasTrackHeader: true },
   { extensions: ['mjpeg', 'mjpg'], codecs: ['jpeg'], open: openElementary },
   { extensions: ['jpg', 'jpeg'], codecs: ['jpeg'], open: openElementary, onePicture: true },
   { extensions: ['m4v'], codecs: ['mpeg4'], open: openElementary },
-  { extensions: ['avi'], codecs: ['mpeg4', 'jpeg'], open: openAvi },
+  { extensions: ['avi'], codecs: ['mpeg4', 'jpeg'], open: openAvi, oneSize: true },
   { extensions: ['fcw'], codecs: ['wavelet'], open: openElementary },
 ];
 
@@ -78,7 +88,7 @@ const openPng: OpenFrames = async (sink) => (await import('./png.js')).pngWriter
 
 /** A name that says nothing gets the first. */
 export const FRAME_FORMATS: readonly OutputFormat<Frame>[] = [
-  frameFormat(['y4m'], 'yuv', /^(I4|GRAY)/, openY4m),
+  { ...frameFormat(['y4m'], 'yuv', /^(I4|GRAY)/, openY4m), oneSize: true },
   frameFormat(['yuv'], 'yuv', /^(I4|NV12|GRAY)/, openRaw),
   { ...frameFormat(['pgm'], 'gray', /^GRAY/, openPnm), onePicture: true },
   { ...frameFormat(['ppm'], 'rgb', /^RGB$/, openPnm), onePicture: true },

@@ -1,69 +1,92 @@
 // What a container hands over, and the decoder that each codec goes to.
+import type { ColorSpace } from '../core/color-space.js';
 import { CodecError } from '../core/errors.js';
-import type { Facts, FrameSource, Ratio, ReadOptions } from './video.js';
+import { UnitSplitter } from '../core/start-code-units.js';
+import type { ByteReader } from './bytes.js';
+import type { FrameSource, Orientation, Ratio, ReadOptions } from './video.js';
 
 export interface TrackPacket {
   /** Empty for a dropped frame. */
   data: Uint8Array;
   /** In microseconds. */
   timestamp?: number;
+  isKey?: boolean;
+}
+
+/** How a container that times each frame keeps its times. */
+export interface TrackClock {
+  /** How far rounding may have moved a time, in microseconds. */
+  tolerance: number;
+  /** From a packet's time to the time at which it is shown; undefined for one that is edited out. */
+  edit?(timestamp: number): number | undefined;
+  /** It may be reset in mid-stream, so a long leap is no pause. */
+  mayLeap?: boolean;
 }
 
 /** The video of a file, still compressed. What the container does not say is missing. */
 export interface Track {
   /** For messages, such as `AVI`. */
   container: string;
-  /** `mpeg4`, `jpeg`, or for any other codec its name as it reads in a sentence. */
+  /** `h264`, `mpeg4`, `jpeg`, or for any other codec its name as it reads in a sentence. */
   codec: string;
   width?: number;
   height?: number;
   frameRate?: Ratio;
   pixelAspect?: Ratio;
+  colorSpace?: ColorSpace;
+  orientation?: Orientation;
   expectedFrames?: number;
   /** The codec's headers, where the container keeps them apart. */
   description?: Uint8Array;
+  clock?: TrackClock;
   /** Every packet lasts one frame, so the frame before stands in for any that gives none. */
   hasFixedSlots?: boolean;
   hasAudio?: boolean;
-  /** In decoding order. It throws where the file breaks off. */
+  /** In decoding order. It throws where the file breaks off. A packet's bytes are valid until the next. */
   packets: AsyncIterable<TrackPacket>;
+  close?(): void;
 }
 
-export async function openTrack(track: Track, options: ReadOptions): Promise<FrameSource> {
-  const source = await openDecoder(track, options);
-  if (track.hasAudio) options.onWarning(`the audio in the ${track.container} file is ignored`);
-  return source;
+async function* readUnits(reader: ByteReader): AsyncGenerator<TrackPacket, void> {
+  const splitter = new UnitSplitter();
+  for await (const chunk of reader.chunks()) {
+    for (const data of splitter.push(chunk)) yield { data };
+  }
+  yield { data: splitter.take() };
+}
+
+/** A stream of start codes with no container. */
+export function readBareStream(reader: ByteReader, codec: 'h264' | 'mpeg4'): Track {
+  return { container: 'bare', codec, packets: readUnits(reader) };
 }
 
 async function openDecoder(track: Track, options: ReadOptions): Promise<FrameSource> {
+  if (track.codec === 'h264') return (await import('./h264-track.js')).openH264Track(track, options);
   if (track.codec === 'mpeg4') return (await import('./mpeg4-track.js')).openMpeg4Track(track, options);
   if (track.codec === 'jpeg') return (await import('./jpeg-track.js')).openJpegTrack(track, options);
   throw new CodecError('unsupported', `${track.codec} in ${track.container} cannot be read yet`);
 }
 
-/** From headers alone, so it also serves for what cannot be decoded. */
-export async function describeTrack(track: Track): Promise<Facts> {
-  const { codec, width, height, description, hasFixedSlots } = track;
-  const survey = codec === 'mpeg4' ? new (await import('./mpeg4-survey.js')).Mpeg4Survey() : undefined;
-  if (description) survey?.add(description);
-  let packets = 0;
-  let failure: CodecError | undefined;
+export async function openTrack(track: Track, options: ReadOptions): Promise<FrameSource> {
   try {
-    for await (const { data } of track.packets) {
-      survey?.add(data);
-      // Empty slots before the first frame have nothing to repeat.
-      if (packets > 0 || (survey ? survey.frames : data.length) > 0) packets++;
-    }
+    const source = await openDecoder(track, options);
+    if (track.hasAudio) options.onWarning(`the audio in the ${track.container} file is dropped`);
+    return { ...source, info: { ...source.info, orientation: track.orientation }, close: track.close };
   } catch (error) {
-    if (!(error instanceof CodecError)) throw error;
-    failure = error;
+    track.close?.();
+    throw error;
   }
-  const frameRate = track.frameRate ?? survey?.frameRate;
-  return {
-    ...{ codec, width, height, ...survey?.facts },
-    frames: Math.max(hasFixedSlots || !survey ? packets : 0, survey?.frames ?? 0),
-    frameRate: frameRate && frameRate[0] / frameRate[1],
-    pixelAspect: (track.pixelAspect ?? survey?.layer?.pixelAspect)?.join(':'),
-    failure,
-  };
+}
+
+/** A container may keep the aspect as a width in whole pixels, so the stream's own ratio is the finer where they agree. */
+export function pixelAspectOf({ pixelAspect, width = 1, height = 1 }: Track, inStream?: Ratio): Ratio | undefined {
+  if (!pixelAspect || !inStream) return pixelAspect ?? inStream;
+  const quotient = (pixelAspect[0] * inStream[1]) / (pixelAspect[1] * inStream[0]);
+  return Math.abs(quotient - 1) * Math.min(width, height) < 1 ? inStream : pixelAspect;
+}
+
+/** The container fills in what the stream leaves out. A stream that says nothing reads as limited range. */
+export function colorSpaceOf({ colorSpace }: Track, inStream?: ColorSpace): ColorSpace | undefined {
+  if (!colorSpace) return inStream;
+  return { ...colorSpace, ...inStream, ...(colorSpace.fullRange && { fullRange: true }) };
 }

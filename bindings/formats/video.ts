@@ -8,6 +8,14 @@ export const MAX_FRAME_RATE = 100_000;
 
 export type Ratio = [numerator: number, denominator: number];
 
+/** How stored frames are to be shown: turned clockwise by `rotation` degrees, and then mirrored left to right. */
+export interface Orientation {
+  rotation: 0 | 90 | 180 | 270;
+  flip: boolean;
+}
+
+export const isSideways = ({ rotation }: Orientation): boolean => rotation % 180 !== 0;
+
 /** What a file says about its frames. A missing field is unknown. */
 export interface VideoInfo extends Required<FrameShape> {
   frameRate?: Ratio;
@@ -15,6 +23,9 @@ export interface VideoInfo extends Required<FrameShape> {
   colorSpace?: ColorSpace;
   chromaLocation?: 'left' | 'center' | 'top-left';
   interlacing?: 'top-first' | 'bottom-first' | 'mixed';
+  orientation?: Orientation;
+  /** Each frame has a time of its own, from zero, which may stray from the frame rate. */
+  hasTimestamps?: boolean;
   /** For progress only: it may be worked out from the file's length. */
   expectedFrames?: number;
   /** `expectedFrames` frames fill the file exactly. */
@@ -25,6 +36,7 @@ export interface VideoInfo extends Required<FrameShape> {
 export interface Facts extends Record<string, unknown> {
   frames?: number;
   frameRate?: number;
+  duration?: number;
   bytes?: number;
   /** The file breaks off after `frames` frames. */
   failure?: CodecError;
@@ -38,6 +50,11 @@ export interface ReadOptions {
   onWarning(message: string): void;
 }
 
+export interface SourceFrame extends Frame {
+  /** Above zero if a decoder had to make up a part of it. */
+  concealed?: number;
+}
+
 /** Uncompressed frames, whatever they were stored as. */
 export interface FrameSource {
   readonly info: VideoInfo;
@@ -45,7 +62,7 @@ export interface FrameSource {
    * The next frame, or undefined after the last. Its bytes may be overwritten by the next call.
    * A decoder that can give either RGB or YUV heeds `preferred`.
    */
-  read(preferred?: ColorKind): Promise<Frame | undefined>;
+  read(preferred?: ColorKind): Promise<SourceFrame | undefined>;
   /** Releases a decoder. */
   close?(): void;
 }

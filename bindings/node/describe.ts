@@ -54,8 +54,8 @@ export async function describeInput(path: string, options: InputOptions): Promis
     facts.files = paths.length;
     facts.bytes = paths.reduce((total, file) => total + Number(statOf(file)?.size ?? 0), 0);
   } else if (frames && frameRate && bytes) {
-    facts.duration = frames / frameRate;
-    facts.bitrate ??= Math.round((8 * bytes * frameRate) / frames);
+    facts.duration ??= frames / frameRate;
+    facts.bitrate ??= Math.round((8 * bytes) / facts.duration);
   }
   return { facts, failure };
 }

@@ -2,14 +2,15 @@
 import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { ByteReader } from '../formats/bytes.js';
+import { type FitOptions, fitVideo } from '../formats/fit.js';
 import type { InputFormat } from '../formats/input-formats.js';
-import type { ColorKind, FrameSource, ReadOptions, VideoInfo } from '../formats/video.js';
+import type { ColorKind, FrameSource, ReadOptions, SourceFrame, VideoInfo } from '../formats/video.js';
 import { type InputFile, openInputFile } from './input-file.js';
 import { identityOf, isStandardInput } from './paths.js';
 import { listSequence } from './sequence.js';
 import { matchSignature, sniff, type SniffOptions, unreadable, withPipeAdvice } from './sniff.js';
 
-export interface InputOptions extends ReadOptions, SniffOptions {}
+export interface InputOptions extends ReadOptions, SniffOptions, FitOptions {}
 
 /** The frames of a file or of a sequence of files. Every error starts with the name of the file at fault. */
 export interface Input extends FrameSource {
@@ -71,17 +72,21 @@ export async function openSniffed(path: string, options: SniffOptions): Promise<
 
 async function openFile(path: string, options: InputOptions): Promise<Omit<Input, 'name' | 'identities'>> {
   const { file, reader, format } = await openSniffed(path, options);
+  const advised = (error: unknown): unknown => (format.compressedVideo ? withPipeAdvice(error, path, options) : error);
   try {
     if (!format.open) throw unreadable(path, format, options);
-    const source = await format.open(reader, options);
+    const opened = await format.open(reader, options);
+    const source = format.compressedVideo ? fitVideo(opened, options) : opened;
+    const read: Input['read'] = (preferred) =>
+      source.read(preferred).catch((error) => Promise.reject(advised(error) as Error));
     const close = (): void => {
       file.close();
       source.close?.();
     };
-    return { type: format.name, info: source.info, live: file.size === undefined, read: source.read, close };
+    return { type: format.name, info: source.info, live: file.size === undefined, read, close };
   } catch (error) {
     file.close();
-    throw format.compressedVideo ? withPipeAdvice(error, path, options) : error;
+    throw advised(error);
   }
 }
 
@@ -98,13 +103,13 @@ export async function openInput(path: string, options: InputOptions): Promise<In
   const { type, live } = current;
   const info = paths.length > 1 ? { ...current.info, expectedFrames: paths.length } : current.info;
 
-  async function readCurrent(preferred?: ColorKind): Promise<Frame | undefined> {
+  async function readCurrent(preferred?: ColorKind): Promise<SourceFrame | undefined> {
     const frame = await current.read(preferred);
     if (frame && options.asVideo) checkSameSize(frame, info);
     return frame;
   }
 
-  async function read(preferred?: ColorKind): Promise<Frame | undefined> {
+  async function read(preferred?: ColorKind): Promise<SourceFrame | undefined> {
     for (;;) {
       const frame = await naming(paths[index], () => readCurrent(preferred));
       if (frame || closed || index === paths.length - 1) return frame;

@@ -58,6 +58,8 @@ export async function sniff(path: string, reader: ByteReader, options: SniffOpti
   if (RAW_EXTENSIONS.includes(extensionOf(path))) {
     throw new CodecError('invalid-option', 'raw frames need --size WxH, and --format unless they are I420');
   }
+  const named = INPUT_FORMATS.find(({ extensions }) => extensions?.includes(extensionOf(path)));
+  if (named) return named;
   const advice = `for raw frames give --size WxH, or else try: ${pipeFor(path, options)}`;
   throw new CodecError('invalid-data', `its format is unknown; ${advice}`);
 }

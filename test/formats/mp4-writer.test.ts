@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { viewOf } from '../../bindings/formats/bytes.js';
-import { describeMp4 } from '../../bindings/formats/mp4-summary.js';
 import { Mp4Writer } from '../../bindings/formats/mp4-writer.js';
+import { readMp4 } from '../../bindings/formats/mp4/reader.js';
+import { describeTrack } from '../../bindings/formats/track-summary.js';
 import { ffmpegWasm } from '../support/ffmpeg.js';
 import { memorySink, readerOf } from '../support/streams.js';
 
@@ -68,7 +69,11 @@ describe('Mp4Writer', () => {
     const expected = await timedHashes(stream, ['-r', '30000/1001']);
     expect(expected).toHaveLength(FRAMES + 1);
     expect(await timedHashes(file)).toEqual(expected);
-    expect(await describeMp4(readerOf(file))).toMatchObject({ frames: FRAMES, keyFrames: 10, frameRate: 29.97003 });
+    expect(await describeTrack(await readMp4(readerOf(file), expect.fail))).toMatchObject({
+      frames: FRAMES,
+      keyFrames: 10,
+      frameRate: FRAME_RATE,
+    });
   });
 
   it('asks for a key frame rather than hold an endless fragment', async () => {

@@ -2,6 +2,7 @@
 import { loadHalves } from '../../common/simd';
 import { betweenFour, betweenTwo } from '../half-sample';
 
+
 @inline
 function storeRows(cb: usize, toCr: usize, rows: v128, averages: bool): void {
   const result = averages ? i8x16.avgr_u(rows, loadHalves(cb, cb + toCr)) : rows;
@@ -9,8 +10,18 @@ function storeRows(cb: usize, toCr: usize, rows: v128, averages: bool): void {
   v128.store64_lane(cb + toCr, result, 1);
 }
 
+
 @inline
-function predictDiagonal(target: usize, targetToCr: usize, targetStride: usize, source: usize, toCr: usize, stride: usize, roundsDown: bool, averages: bool): void {
+function predictDiagonal(
+  target: usize,
+  targetToCr: usize,
+  targetStride: usize,
+  source: usize,
+  toCr: usize,
+  stride: usize,
+  roundsDown: bool,
+  averages: bool,
+): void {
   let left = loadHalves(source, source + toCr);
   let right = loadHalves(source + 1, source + toCr + 1);
   let upper = i8x16.avgr_u(left, right);
@@ -27,8 +38,19 @@ function predictDiagonal(target: usize, targetToCr: usize, targetStride: usize, 
   }
 }
 
+
 @inline
-function predict(target: usize, targetToCr: usize, targetStride: usize, source: usize, toCr: usize, stride: usize, phase: i32, rounding: i32, averages: bool): void {
+function predict(
+  target: usize,
+  targetToCr: usize,
+  targetStride: usize,
+  source: usize,
+  toCr: usize,
+  stride: usize,
+  phase: i32,
+  rounding: i32,
+  averages: bool,
+): void {
   if (phase != 3) {
     // A whole sample is the average of itself and itself, which saves a branch that is hard to foresee.
     const next: usize = (phase & 1) + (phase >> 1) * stride;
@@ -42,7 +64,17 @@ function predict(target: usize, targetToCr: usize, targetStride: usize, source: 
 }
 
 /** `target` and `source` are Cb's; Cr lies `targetToCr` and `toCr` bytes on. The rest is as for `predict16`. */
-export function predictChromaPair(target: usize, targetToCr: usize, targetStride: usize, source: usize, toCr: usize, stride: usize, phase: i32, rounding: i32, averages: bool): void {
+export function predictChromaPair(
+  target: usize,
+  targetToCr: usize,
+  targetStride: usize,
+  source: usize,
+  toCr: usize,
+  stride: usize,
+  phase: i32,
+  rounding: i32,
+  averages: bool,
+): void {
   if (averages) predict(target, targetToCr, targetStride, source, toCr, stride, phase, 0, true);
   else predict(target, targetToCr, targetStride, source, toCr, stride, phase, rounding, false);
 }

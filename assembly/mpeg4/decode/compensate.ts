@@ -16,7 +16,16 @@ function reachesOutside(x: i32, y: i32, fractionX: i32, fractionY: i32, size: i3
 
 /** The vector is in half samples, or with `quarters` 1, in quarters. */
 @inline
-function predictLuma(reference: usize, x: i32, y: i32, vectorX: i32, vectorY: i32, quarters: i32, size: i32, averages: bool): void {
+function predictLuma(
+  reference: usize,
+  x: i32,
+  y: i32,
+  vectorX: i32,
+  vectorY: i32,
+  quarters: i32,
+  size: i32,
+  averages: bool,
+): void {
   const width: i32 = layer.stride;
   const height: i32 = 16 * layer.rows;
   const target = vop.target + y * width + x;
@@ -42,6 +51,7 @@ function predictLuma(reference: usize, x: i32, y: i32, vectorX: i32, vectorY: i3
   else predict8(target, width, source, stride, phase, vop.rounding);
 }
 
+
 @inline
 function predictChroma(reference: usize, vectorX: i32, vectorY: i32, averages: bool): void {
   const width: i32 = layer.stride >> 1;
@@ -60,7 +70,17 @@ function predictChroma(reference: usize, vectorX: i32, vectorY: i32, averages: b
     stride = GATHERED_STRIDE;
   }
   const phase = phaseOf(vectorX, vectorY);
-  predictChromaPair(vop.target + cursor.cb, layer.chromaBytes, width, source, toCr, stride, phase, vop.rounding, averages);
+  predictChromaPair(
+    vop.target + cursor.cb,
+    layer.chromaBytes,
+    width,
+    source,
+    toCr,
+    stride,
+    phase,
+    vop.rounding,
+    averages,
+  );
 }
 
 /** Chroma goes by the luma vector in half samples, rounded toward zero. */

@@ -5,6 +5,7 @@ import { setVectors } from './vectors';
 
 /** Fills the current macroblock from the picture before, moved as the macroblock above it moved. */
 export function concealMacroblock(): void {
+  vop.concealed++;
   if (vop.type == VopType.B) {
     predictMacroblock(layer.past, 0, false);
     predictMacroblock(layer.latest, 0, true);

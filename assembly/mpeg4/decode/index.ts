@@ -6,7 +6,16 @@ import { buildAbsentPredictors } from './intra';
 export { cropPicture } from './crop';
 export { setWeight, useDefaultMatrices } from './matrices';
 export { clearReferences, layOut } from './state';
-export { beginVop, decodeVop, endVop, repeatReference, setDistances, setFromLibavcodec, setTools } from './vop';
+export {
+  beginVop,
+  concealedMacroblocks,
+  decodeVop,
+  endVop,
+  repeatReference,
+  setDistances,
+  setFromLibavcodec,
+  setTools,
+} from './vop';
 
 export function buildLookups(): void {
   buildCodeLookups();

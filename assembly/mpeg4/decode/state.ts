@@ -102,6 +102,8 @@ class Vop {
   /** The length of resync_marker. */
   markerBits: u32;
   target: usize;
+  /** How many macroblocks were made up. */
+  concealed: u32;
 
   packet: u32;
   quantiser: i32;

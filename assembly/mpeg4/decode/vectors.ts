@@ -35,6 +35,7 @@ function component(predicted: i32, fcode: u32, window: u64, entry: u32): i32 {
   return ((predicted + ((size ^ sign) - sign)) << spareBits) >> spareBits;
 }
 
+
 @inline
 function componentBits(entry: u32, fcode: u32): u32 {
   return (entry & 0xff) + select<u32>(fcode, 0, entry > 0xff);

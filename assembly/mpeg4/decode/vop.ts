@@ -45,6 +45,7 @@ export function beginVop(
   backwardFcode: u32,
 ): void {
   vop.type = type;
+  vop.concealed = 0;
   vop.rounding = rounding;
   vop.dcCodesBelow = load<u8>(DC_CODES_BELOW + dcThreshold);
   vop.quantiser = quantiser;
@@ -121,6 +122,10 @@ export function decodeVop(length: usize, headerBits: u32): Outcome {
     cursor.moveTo(next);
   } while (cursor.index < layer.count);
   return Outcome.Damaged;
+}
+
+export function concealedMacroblocks(): u32 {
+  return min(vop.concealed, layer.count);
 }
 
 /** A VOP that is not coded repeats the reference before it. */

@@ -1,34 +1,15 @@
 // The header list of an AVI file: which stream is the video, and what it holds.
-import { describeValue, CodecError } from '../../core/errors.js';
+import { CodecError } from '../../core/errors.js';
+import { codecOf } from '../codec-names.js';
 import type { Track } from '../track.js';
 import { checkedFrameRate, lowestTerms, type Ratio } from '../video.js';
 import { chunksOf, nameAt, uint32At } from './riff.js';
 
 const BITMAP_HEADER_BYTES = 40;
 
-/** By four-character code, in capitals. */
-const CODECS: [RegExp, string][] = [
-  [
-    /^(XVI[DX]|DIVX|DX50|FMP4|MP4[SV]|M4S2|3IV2|RMP4|SEDG|SMP4|UMP4|WV1F|BLZ0|HDX4|DXGM|GEOX|LMP4|FVFW|FFDS|M4CC)$/,
-    'mpeg4',
-  ],
-  [/^(MJPG|JPEG|JPGL|AVI1|AVRN|DMB1|IJPG|QIVG)$/, 'jpeg'],
-  [/^([HX]264|AVC1|DAVC)$/, 'H.264'],
-  [/^(HEVC|[HX]265|HVC1)$/, 'H.265'],
-  [/^(DIV[1-6]|MP4[1-3]|MPG4|AP41)$/, "Microsoft's MPEG-4 or DivX 3"],
-  [/^[HIMU]26[13]$/, 'H.261 or H.263'],
-  [/^(MPG[12]|MPEG|PIM[12])$/, 'MPEG-1 or MPEG-2'],
-  [/^(DVSD|DVHD|DV25|DV50)$/, 'DV'],
-  [/^(\W\W\W\W|I420|IYUV|YV12|NV12|YUY2|UYVY|Y800|Y8 {2}|Y16 |GREY)$/, 'uncompressed video'],
-];
-
 export interface AviHeader extends Omit<Track, 'packets'> {
   /** The two digits that the names of the video's chunks start with. */
   stream: string;
-}
-
-function codecOf(fourCc: string): string {
-  return CODECS.find(([pattern]) => pattern.test(fourCc.toUpperCase()))?.[1] ?? `the codec ${describeValue(fourCc)}`;
 }
 
 function pixelAspectOf(properties: Uint8Array | undefined, width: number, height: number): Ratio | undefined {

@@ -32,30 +32,24 @@ async function peekChunk(reader: ByteReader): Promise<Chunk | undefined> {
   return { name, length: uint32At(bytes, 4), kind: isList ? nameAt(bytes, CHUNK_HEADER_BYTES) : '' };
 }
 
-async function discard(reader: ByteReader, count: number): Promise<void> {
-  for (let ready; count > 0 && (ready = Math.min(count, (await reader.peek(1)).length)) > 0; count -= ready) {
-    reader.skip(ready);
-  }
-}
-
 /** Leaves the reader at the list of frames. */
 async function readHeader(reader: ByteReader): Promise<AviHeader> {
-  await discard(reader, LIST_HEADER_BYTES);
+  await reader.discard(LIST_HEADER_BYTES);
   let header: AviHeader | undefined;
   for (let chunk; (chunk = await peekChunk(reader));) {
     if (chunk.kind === 'movi') {
       if (header) return header;
       throw new CodecError('invalid-data', 'the AVI file has no header before its frames');
     }
-    await discard(reader, CHUNK_HEADER_BYTES);
+    await reader.discard(CHUNK_HEADER_BYTES);
     if (chunk.kind === 'hdrl') {
       if (chunk.length > MAX_HEADER_BYTES)
         throw new CodecError('limit-exceeded', 'the AVI header is past the limit of 4 MiB');
       const data = new Uint8Array(chunk.length);
       if ((await reader.read(data)) < data.length) break;
       header = readHeaderList(data.subarray(4));
-    } else await discard(reader, chunk.length);
-    await discard(reader, chunk.length % 2);
+    } else await reader.discard(chunk.length);
+    await reader.discard(chunk.length % 2);
   }
   throw new CodecError('truncated', 'cut off inside the AVI header');
 }
@@ -83,9 +77,9 @@ class MovieReader {
         if (this.isFrame(chunk.name)) {
           const data = await this.readFrame(chunk.length);
           yield { data, timestamp: (1e6 * this.frames++ * scale) / rate };
-        } else await discard(reader, chunk.length);
+        } else await reader.discard(chunk.length);
         // Some recorders leave the padding out.
-        if (chunk.length % 2 && !KNOWN_CHUNK.test((await peekChunk(reader))?.name ?? '')) await discard(reader, 1);
+        if (chunk.length % 2 && !KNOWN_CHUNK.test((await peekChunk(reader))?.name ?? '')) await reader.discard(1);
       }
     }
     if (!this.isInsideMovie) return;
@@ -110,7 +104,7 @@ class MovieReader {
     if (kind === 'movi') {
       this.movieEnd = length === UNKNOWN_LENGTH ? undefined : this.reader.position + CHUNK_HEADER_BYTES + length;
     }
-    await discard(this.reader, LIST_HEADER_BYTES);
+    await this.reader.discard(LIST_HEADER_BYTES);
   }
 
   private async readFrame(length: number): Promise<Uint8Array> {

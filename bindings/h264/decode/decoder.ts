@@ -1,20 +1,12 @@
+import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
+import { checkPacket, guarded, isBytes } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
 import { checkUnitSize, hasStartCode, splitUnits, UnitSplitter } from '../../core/start-code-units.js';
 import { parseDescription, splitByLength } from './description.js';
 import { Engine } from './engine.js';
 import type { H264DecoderOptions, H264Frame, H264Packet, H264StreamInfo } from './types.js';
 import { isSlice, UnitDecoder } from './unit-decoder.js';
-
-const isBytes = (value: unknown): value is ArrayBuffer | ArrayBufferView =>
-  ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
-
-function bytesOf(field: string, value: unknown): Uint8Array {
-  if (!isBytes(value)) return checkOption.fail(field, value, 'a Uint8Array or an ArrayBuffer');
-  return ArrayBuffer.isView(value)
-    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
-    : new Uint8Array(value);
-}
 
 const nalUnitsOf = (units: Uint8Array[]): Uint8Array[] => units.filter(hasStartCode).map((unit) => unit.subarray(3));
 
@@ -34,7 +26,7 @@ export class H264Decoder {
 
   static async create(options: H264DecoderOptions = {}): Promise<H264Decoder> {
     checkOption.object('options', options, ['description', 'format', 'maxPixels', 'onWarning', 'module']);
-    const record = options.description === undefined ? undefined : bytesOf('description', options.description).slice();
+    const record = options.description === undefined ? undefined : toBytes('description', options.description).slice();
     const description = record && parseDescription(record);
     const settings = {
       format: checkOption.choice('format', options.format ?? 'I420', ['I420', 'RGBA'] as const),
@@ -57,11 +49,9 @@ export class H264Decoder {
   /** Takes a packet, or any piece of an Annex B stream, and returns the frames that are now due, in display order. */
   async decode(input: H264Packet | ArrayBuffer | ArrayBufferView): Promise<H264Frame[]> {
     return this.#run((units) => {
-      if (isBytes(input) && this.#lengthBytes === 0) return this.#decodePiece(units, bytesOf('input', input));
-      if (typeof input !== 'object' || input === null) checkOption.fail('input', input, 'a Uint8Array or a packet');
-      const { data, timestamp } = isBytes(input) ? { data: input, timestamp: undefined } : input;
-      if (timestamp !== undefined) checkOption.finite('packet.timestamp', timestamp);
-      this.#decodePacket(units, bytesOf('packet.data', data), timestamp);
+      if (isBytes(input) && this.#lengthBytes === 0) return this.#decodePiece(units, toBytes('input', input));
+      const { data, timestamp } = checkPacket(input);
+      this.#decodePacket(units, data, timestamp);
     });
   }
 
@@ -87,14 +77,7 @@ export class H264Decoder {
   #run(job: (units: UnitDecoder) => void): H264Frame[] {
     const units = this.#units;
     if (!units) throw new CodecError('closed', 'the decoder is closed');
-    try {
-      job(units);
-    } catch (cause) {
-      if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of memory for frames', { cause });
-      if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
-      this.close();
-      throw new CodecError('internal', `the H.264 decoder stopped: ${cause.message}`, { cause });
-    }
+    guarded('H.264', this, () => job(units));
     return units.frames.splice(0);
   }
 

@@ -1,5 +1,6 @@
 // From NAL units to frames: keeps the parameter sets, and decides what is damage and what is an error.
 import { CodecError } from '../../core/errors.js';
+import { Warnings } from '../../core/warnings.js';
 import type { DecodedPicture } from './display-queue.js';
 import type { Engine } from './engine.js';
 import {
@@ -39,7 +40,7 @@ export class UnitDecoder implements PictureSink {
   sequence: SequenceParameters | undefined;
   private readonly sequenceSets = new Map<number, SequenceParameters>();
   private readonly pictureSets = new Map<number, PictureParameters>();
-  private readonly warned = new Set<string>();
+  private readonly warnings: Warnings;
   /** When the next frame is due, in fractions of a microsecond. */
   private nextTime = 0;
 
@@ -48,6 +49,7 @@ export class UnitDecoder implements PictureSink {
     private readonly settings: DecoderSettings,
   ) {
     this.pictures = new PictureDecoder(engine, this);
+    this.warnings = new Warnings(settings.onWarning);
   }
 
   decode(nal: Uint8Array, timestamp?: number): void {
@@ -74,13 +76,11 @@ export class UnitDecoder implements PictureSink {
   flush(): void {
     this.pictures.flush();
     this.nextTime = 0;
-    this.warned.clear();
+    this.warnings.forget();
   }
 
   warn(kind: string, detail = ''): void {
-    if (this.warned.has(kind)) return;
-    this.warned.add(kind);
-    this.settings.onWarning?.(kind + detail);
+    this.warnings.warn(kind, detail);
   }
 
   show({ sequence: { shown, usability }, slot, timestamp, concealed }: DecodedPicture): void {

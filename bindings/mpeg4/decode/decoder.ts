@@ -1,6 +1,8 @@
+import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
+import { checkPacket, guarded, isBytes } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Mpeg4Frame } from './frame-queue.js';
 import { StreamDecoder } from './stream-decoder.js';
 
 export interface Mpeg4DecoderOptions {
@@ -21,16 +23,6 @@ export interface Mpeg4Packet {
   timestamp?: number;
 }
 
-const isBytes = (value: unknown): value is ArrayBuffer | ArrayBufferView =>
-  ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
-
-function bytesOf(field: string, value: unknown): Uint8Array {
-  if (!isBytes(value)) return checkOption.fail(field, value, 'a Uint8Array or an ArrayBuffer');
-  return ArrayBuffer.isView(value)
-    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
-    : new Uint8Array(value);
-}
-
 /** Decodes MPEG-4 Part 2 video to I420 frames. */
 export class Mpeg4Decoder {
   private constructor(private stream: StreamDecoder | undefined) {}
@@ -38,7 +30,7 @@ export class Mpeg4Decoder {
   static async create(options: Mpeg4DecoderOptions = {}): Promise<Mpeg4Decoder> {
     checkOption.object('options', options, ['description', 'maxPixels', 'onWarning', 'module']);
     const description =
-      options.description === undefined ? undefined : bytesOf('description', options.description).slice();
+      options.description === undefined ? undefined : toBytes('description', options.description).slice();
     const maxPixels = checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity);
     const onWarning = checkOption.callback('onWarning', options.onWarning);
     const stream = await StreamDecoder.create({ maxPixels, onWarning }, options.module);
@@ -51,18 +43,16 @@ export class Mpeg4Decoder {
   }
 
   /** Takes a packet, or any piece of a stream, and returns the frames that are now due, in display order. */
-  async decode(input: Mpeg4Packet | ArrayBuffer | ArrayBufferView): Promise<Frame[]> {
+  async decode(input: Mpeg4Packet | ArrayBuffer | ArrayBufferView): Promise<Mpeg4Frame[]> {
     return this.run((stream) => {
-      if (isBytes(input)) return stream.decodePiece(bytesOf('input', input));
-      if (typeof input !== 'object' || input === null) checkOption.fail('input', input, 'a Uint8Array or a packet');
-      const { data, timestamp } = input;
-      if (timestamp !== undefined) checkOption.finite('packet.timestamp', timestamp);
-      return stream.decodePacket(bytesOf('packet.data', data), timestamp);
+      if (isBytes(input)) return stream.decodePiece(toBytes('input', input));
+      const { data, timestamp } = checkPacket(input);
+      return stream.decodePacket(data, timestamp);
     });
   }
 
   /** Ends the stream and returns its last frames. Another may follow, starting with a key frame. */
-  async flush(): Promise<Frame[]> {
+  async flush(): Promise<Mpeg4Frame[]> {
     return this.run((stream) => stream.flush());
   }
 
@@ -71,15 +61,9 @@ export class Mpeg4Decoder {
     this.stream = undefined;
   }
 
-  private run(job: (stream: StreamDecoder) => Frame[]): Frame[] {
-    if (!this.stream) throw new CodecError('closed', 'the decoder is closed');
-    try {
-      return job(this.stream);
-    } catch (cause) {
-      if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of memory for frames', { cause });
-      if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
-      this.close();
-      throw new CodecError('internal', `the MPEG-4 decoder stopped: ${cause.message}`, { cause });
-    }
+  private run(job: (stream: StreamDecoder) => Mpeg4Frame[]): Mpeg4Frame[] {
+    const { stream } = this;
+    if (!stream) throw new CodecError('closed', 'the decoder is closed');
+    return guarded('MPEG-4', this, () => job(stream));
   }
 }

@@ -4,12 +4,18 @@ import type { Frame } from '../../core/frame.js';
 /** More than reordering and packing together can keep waiting. */
 const MAX_WAITING_TIMESTAMPS = 4;
 
-export type TimedFrame = Frame & { timestamp: number };
+export interface Mpeg4Frame extends Frame {
+  format: 'I420';
+  data: Uint8Array<ArrayBuffer>;
+  timestamp: number;
+  /** How many of its macroblocks were lost or had nothing to predict from. Later frames inherit the error. */
+  concealed: number;
+}
 
 export class FrameQueue {
-  private readonly ready: TimedFrame[] = [];
+  private readonly ready: Mpeg4Frame[] = [];
   /** A reference that B-VOPs may yet come before. */
-  private held: TimedFrame | undefined;
+  private held: Mpeg4Frame | undefined;
   /**
    * Packets' timestamps, earliest first. Dealing them out in that order is right both for MP4, which gives display
    * times, and for AVI, which only numbers its chunks.
@@ -30,14 +36,14 @@ export class FrameQueue {
   }
 
   /** The frame comes with the stream's own time. */
-  show(frame: TimedFrame): void {
+  show(frame: Mpeg4Frame): void {
     const given = this.timestamps.shift();
     if (given !== undefined) this.offset = given - frame.timestamp;
     frame.timestamp = given ?? frame.timestamp + this.offset;
     this.ready.push(frame);
   }
 
-  hold(frame: TimedFrame): void {
+  hold(frame: Mpeg4Frame): void {
     this.release();
     this.held = frame;
   }
@@ -53,7 +59,7 @@ export class FrameQueue {
     this.offset = 0;
   }
 
-  take(): TimedFrame[] {
+  take(): Mpeg4Frame[] {
     return this.ready.splice(0);
   }
 }

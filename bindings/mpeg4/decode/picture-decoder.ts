@@ -24,6 +24,7 @@ interface DecoderExports {
   ): void;
   setDistances(sincePast: number, betweenReferences: number): void;
   decodeVop(length: number, headerBits: number): number;
+  concealedMacroblocks(): number;
   repeatReference(): void;
   endVop(): number;
   cropPicture(picture: number): number;
@@ -85,8 +86,13 @@ export class PictureDecoder {
     return exports.decodeVop(unit.length, header.bitLength);
   }
 
+  /** Of the VOP last decoded. */
+  get concealed(): number {
+    return this.instance.exports.concealedMacroblocks();
+  }
+
   /** Returns a copy of the picture, as I420. */
-  commit(): Uint8Array {
+  commit(): Uint8Array<ArrayBuffer> {
     const { exports, bytes } = this.instance;
     const { width, height } = this.size;
     const chromaBytes = Math.ceil(width / 2) * Math.ceil(height / 2);

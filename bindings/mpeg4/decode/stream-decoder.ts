@@ -1,9 +1,10 @@
 // From packets, or from pieces of a stream, to frames.
 import { CodecError } from '../../core/errors.js';
-import type { TimedFrame } from './frame-queue.js';
+import { splitUnits, UnitSplitter } from '../../core/start-code-units.js';
+import type { Mpeg4Frame } from './frame-queue.js';
 import { PictureDecoder } from './picture-decoder.js';
 import { UnitDecoder, type UnitDecoderOptions } from './unit-decoder.js';
-import { isVop, splitUnits, startCodeOf, UnitSplitter } from './units.js';
+import { isVop, startCodeOf } from './units.js';
 
 /** A few bytes can stand for a whole frame, so the frames of one call need a bound of their own. */
 const MAX_OUTPUT_BYTES = 2 ** 31;
@@ -25,7 +26,7 @@ export class StreamDecoder {
   }
 
   /** `data` ends where a unit does. */
-  decodePacket(data: Uint8Array, timestamp?: number): TimedFrame[] {
+  decodePacket(data: Uint8Array, timestamp?: number): Mpeg4Frame[] {
     this.hasInput ||= data.length > 0;
     this.units.decode(this.splitter.take());
     const units = splitUnits(data);
@@ -34,7 +35,7 @@ export class StreamDecoder {
     return this.units.frames.take();
   }
 
-  decodePiece(piece: Uint8Array): TimedFrame[] {
+  decodePiece(piece: Uint8Array): Mpeg4Frame[] {
     const { splitter, units } = this;
     this.hasInput ||= piece.length > 0;
     this.decodeUnits(splitter.push(piece));
@@ -45,7 +46,7 @@ export class StreamDecoder {
     return units.frames.take();
   }
 
-  flush(): TimedFrame[] {
+  flush(): Mpeg4Frame[] {
     const { units, hasInput } = this;
     const last = this.splitter.take();
     this.hasInput = false;
@@ -62,7 +63,7 @@ export class StreamDecoder {
   }
 
   /** After a failure: the frames that were decoded before it. */
-  abandon(): TimedFrame[] {
+  abandon(): Mpeg4Frame[] {
     this.units.frames.release();
     return this.units.frames.take();
   }

@@ -2,11 +2,13 @@
 import type { ColorSpace } from '../../core/color-space.js';
 import { CodecError } from '../../core/errors.js';
 import { checkVideoSize } from '../../core/limits.js';
-import { FrameQueue, type TimedFrame } from './frame-queue.js';
+import { checkUnitSize } from '../../core/start-code-units.js';
+import { Warnings } from '../../core/warnings.js';
+import { FrameQueue, type Mpeg4Frame } from './frame-queue.js';
 import { type Layer, readLayer, readVisualObject } from './layer-header.js';
 import { Outcome, type PictureDecoder } from './picture-decoder.js';
 import { Timeline } from './timeline.js';
-import { checkUnitSize, isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
+import { isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
 import { announcesLibavcodec, announcesPacking } from './user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from './vop-header.js';
 
@@ -21,6 +23,8 @@ const HALFWAY: [number, number] = [1, 2];
 
 const refusal = (tool: string): CodecError =>
   new CodecError('unsupported', `this MPEG-4 stream uses ${tool}, which cannot be decoded`);
+
+const macroblocksOf = ({ width, height }: Layer): number => Math.ceil(width / 16) * Math.ceil(height / 16);
 
 /** H.263's picture start code, first in the stream or straight after a video object's start code. */
 function hasShortHeader(unit: Uint8Array): boolean {
@@ -37,13 +41,14 @@ export class UnitDecoder {
   private timeline = new Timeline();
   private isReordered: boolean;
   private frameCount = 0;
-  private readonly warned = new Set<string>();
+  private readonly warnings: Warnings;
 
   constructor(
     private readonly pictures: PictureDecoder,
     private readonly options: UnitDecoderOptions,
   ) {
     this.isReordered = options.alwaysReorders ?? false;
+    this.warnings = new Warnings(options.onWarning);
   }
 
   decode(unit: Uint8Array): void {
@@ -77,12 +82,6 @@ export class UnitDecoder {
     if (this.layer) this.pictures.reset(this.layer);
   }
 
-  private warn(message: string, detail = ''): void {
-    if (this.warned.has(message)) return;
-    this.warned.add(message);
-    this.options.onWarning?.(message + detail);
-  }
-
   private readUserData(unit: Uint8Array): void {
     this.timeline.isPacked ||= announcesPacking(unit);
     if (announcesLibavcodec(unit)) this.pictures.setFromLibavcodec(true);
@@ -97,7 +96,7 @@ export class UnitDecoder {
   }
 
   private startLayer(layer: Layer | undefined): void {
-    if (!layer) return this.warn('a damaged video object layer header was ignored');
+    if (!layer) return this.warnings.warn('a damaged video object layer header was ignored');
     const before = this.layer;
     try {
       this.checkLayer(layer);
@@ -113,7 +112,9 @@ export class UnitDecoder {
     // The user data that says otherwise follows each layer header.
     this.pictures.setFromLibavcodec(false);
     if (layer.asksForOverlap)
-      this.warn('the header asks for overlapped motion compensation, which no profile has; it was not applied');
+      this.warnings.warn(
+        'the header asks for overlapped motion compensation, which no profile has; it was not applied',
+      );
   }
 
   private decodeVop(unit: Uint8Array, mustBeWhole: boolean): boolean {
@@ -121,7 +122,7 @@ export class UnitDecoder {
     if (!layer) {
       this.frames.dropTimestamp();
       if (this.refused) throw this.refused;
-      this.warn('frames before the first video object layer header were skipped');
+      this.warnings.warn('frames before the first video object layer header were skipped');
       return true;
     }
     const header = readVopHeader(unit, layer);
@@ -134,7 +135,7 @@ export class UnitDecoder {
       if (mustBeWhole) return false;
       timeline.advance(header, time);
       this.frames.dropTimestamp();
-      this.warn('B-frames that refer to a frame before the start were skipped');
+      this.warnings.warn('B-frames that refer to a frame before the start were skipped');
       return true;
     }
 
@@ -143,30 +144,31 @@ export class UnitDecoder {
     if (mustBeWhole && outcome !== Outcome.whole) return false;
     const lacksKeyFrame = header.type === VopType.P && timeline.references === 0;
     timeline.advance(header, time);
-    const frame: TimedFrame = {
+    const frame: Mpeg4Frame = {
       format: 'I420',
       width: layer.width,
       height: layer.height,
       data: this.pictures.commit(),
       timestamp: Math.round((1e6 * time) / layer.ticksPerSecond),
+      concealed: lacksKeyFrame || header.isDamaged ? macroblocksOf(layer) : this.pictures.concealed,
     };
     if (this.colorSpace) frame.colorSpace = { ...this.colorSpace };
     this.queue(frame, header.type === VopType.B, layer);
 
     this.frameCount++;
-    if (lacksKeyFrame) this.warn('the stream does not start with a key frame; what is missing is grey');
+    if (lacksKeyFrame) this.warnings.warn('the stream does not start with a key frame; what is missing is grey');
     if (outcome === Outcome.damaged || !distances) {
-      this.warn('damaged or missing data was concealed', `, first in coded frame ${this.frameCount}`);
+      this.warnings.warn('damaged or missing data was concealed', `, first in coded frame ${this.frameCount}`);
     }
     return true;
   }
 
-  private queue(frame: TimedFrame, isBidirectional: boolean, layer: Layer): void {
+  private queue(frame: Mpeg4Frame, isBidirectional: boolean, layer: Layer): void {
     if (isBidirectional) {
       const isUnannounced = layer.isLowDelay && !this.isReordered;
       this.isReordered = true;
       this.frames.show(frame);
-      if (isUnannounced) this.warn('the header denies B-frames, so the first ones came out late');
+      if (isUnannounced) this.warnings.warn('the header denies B-frames, so the first ones came out late');
       return;
     }
     this.frames.hold(frame);

@@ -1,0 +1,72 @@
+// Reads the video track of an MP4 or QuickTime file.
+import { MP4, QTFF } from 'mediabunny';
+import { CodecError } from '../../core/errors.js';
+import type { ByteReader } from '../bytes.js';
+import { type Container, demux, type Demuxed } from '../demuxer.js';
+import { frameRateFor, frameRateOf, withSampledRate } from '../frame-times.js';
+import type { Track } from '../track.js';
+import { findBox, findTrackBox, readBox, readFieldAfterDates, type Span } from './boxes.js';
+import { readStreamDescriptor } from './descriptor.js';
+import { followEdits, parseEdits } from './edits.js';
+import { type Mp4File, openMp4File } from './file.js';
+
+/** An `mp4v` entry also serves for other codecs. */
+const OBJECT_TYPES = new Map([
+  [0x20, 'mpeg4'],
+  [0x6c, 'jpeg'],
+  [0x6d, 'PNG'],
+  ...[0x60, 0x61, 0x62, 0x63, 0x64, 0x65, 0x6a].map((type) => [type, 'MPEG-1 or MPEG-2'] as const),
+]);
+const INDEX_ONLY = { metadataOnly: true };
+
+type Warn = (message: string) => void;
+
+async function withIndexedRate({ track, sink }: Demuxed): Promise<Track> {
+  const { clock } = track;
+  const times: number[] = [];
+  const first = await sink.getFirstPacket(INDEX_ONLY);
+  for (let packet = first; packet; packet = await sink.getNextPacket(packet, INDEX_ONLY)) {
+    const time = clock.edit ? clock.edit(1e6 * packet.timestamp) : 1e6 * packet.timestamp;
+    if (time !== undefined) times.push(time);
+  }
+  const frameRate = frameRateOf(times, clock.tolerance) ?? frameRateFor(1e6 * (first?.duration ?? 0));
+  return { ...track, frameRate, expectedFrames: times.length };
+}
+
+async function complete(demuxed: Demuxed, file: Mp4File, movie: Span, onWarning: Warn): Promise<Track> {
+  const { track, video } = demuxed;
+  const { head } = file;
+  const box = await findTrackBox(head, movie, video.id);
+  const isFragmented = (await findBox(head, movie, ['mvex'])) !== undefined;
+
+  const descriptor = box && (await readStreamDescriptor(head, box));
+  if (descriptor) {
+    track.codec = OBJECT_TYPES.get(descriptor.objectType) ?? `the codec of object type ${descriptor.objectType}`;
+    track.description = descriptor.description;
+  }
+  const list = box && (await readBox(head, box, ['edts', 'elst']));
+  if (list) {
+    const media = await video.getTimeResolution();
+    const edits = parseEdits(list, { movie: (await readFieldAfterDates(head, movie, 'mvhd')) ?? media, media });
+    // The list was written before the fragments were.
+    if (isFragmented && edits.length > 0) edits[edits.length - 1].duration = Infinity;
+    track.clock.edit = followEdits(edits, media);
+    if (!track.clock.edit) onWarning('its edit list reorders or speeds up parts, and is ignored; every frame is read');
+  }
+  return file.isPiped && isFragmented ? withSampledRate(track, true) : withIndexedRate(demuxed);
+}
+
+export async function readMp4(reader: ByteReader, onWarning: Warn): Promise<Track> {
+  const file = await openMp4File(reader);
+  const movie = await findBox(file.head, { start: 0, end: Infinity }, ['moov']);
+  if (!movie || (movie.end > file.head.size && movie.end < Infinity)) {
+    throw new CodecError('truncated', 'the MP4 file is cut off before the end of its index, or was never finished');
+  }
+  const container: Container = {
+    name: 'MP4',
+    formats: [MP4, QTFF],
+    isCutOff: file.isCutOff,
+    complete: (demuxed) => complete(demuxed, file, movie, onWarning),
+  };
+  return demux(container, file.source);
+}
