@@ -72,7 +72,8 @@ export class UnitDecoder {
 
   /** Decodes a VOP that may not have ended yet. It returns false, with nothing changed, unless the VOP proves whole. */
   tryVop(unit: Uint8Array): boolean {
-    return this.layer !== undefined && this.decodeVop(unit, true);
+    // A last zero may belong to the next start code, so it must not be consumed.
+    return this.layer !== undefined && unit.at(-1) !== 0 && this.decodeVop(unit, true);
   }
 
   /** Ends a stream. The layer stays, but no picture does. */
