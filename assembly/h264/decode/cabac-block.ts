@@ -1,6 +1,6 @@
 // residual_block_cabac (7.3.5.3.3).
 import { LAST_8X8, SIGNIFICANT_8X8 } from '../cabac-tables';
-import { Cabac } from './cabac';
+import { Cabac, CONTEXT_BYTES } from './cabac';
 import { placeLevel } from './scaling';
 
 /** ctxBlockCat (Table 9-42). */
@@ -49,8 +49,8 @@ function decodeSignificance(cabac: Cabac, category: Category): u64 {
   let mask: u64 = 0;
   let index = 0;
   do {
-    if (cabac.decideAt(significant + load<u8>(significantSteps + index))) {
-      if (cabac.decideAt(last + load<u8>(lastSteps + index))) break;
+    if (cabac.decideAt(significant + CONTEXT_BYTES * <i32>load<u8>(significantSteps + index))) {
+      if (cabac.decideAt(last + CONTEXT_BYTES * <i32>load<u8>(lastSteps + index))) break;
       mask |= (<u64>1) << index;
     }
   } while (++index < end);
@@ -68,8 +68,8 @@ export function decodeCabacBlock(cabac: Cabac, category: Category, block: usize,
   do {
     const index = 63 - clz(mask);
     let magnitude = 1;
-    if (cabac.decideAt(contexts + ones)) {
-      const context = contexts + 5 + larger;
+    if (cabac.decideAt(contexts + CONTEXT_BYTES * ones)) {
+      const context = contexts + CONTEXT_BYTES * (5 + larger);
       do magnitude++;
       while (magnitude < 15 && cabac.decideAt(context));
       if (magnitude == 15) magnitude += cabac.bypassExpGolomb(0);

@@ -1,6 +1,6 @@
 // The arithmetic decoding engine (9.3.1.2 and 9.3.3.2).
 //
-// codIRange and codIOffset stand in bits 62 to 54 of a 64-bit word. Below the offset are bits read ahead, and below
+// codIRange and codIOffset stand in the top nine bits of a 64-bit word. Below the offset are bits read ahead, and below
 // those a single set bit that marks their end; when it has risen out of the low half, 32 more are fetched.
 import { BitReader } from '../../common/bit-reader';
 import {
@@ -12,25 +12,37 @@ import {
   STATE_AFTER_LPS,
 } from '../cabac-tables';
 
-const SCALE: u64 = 54;
+const SCALE: u64 = 55;
 
-// A context's state is 2·pStateIdx + valMPS.
-/** By state, then by the range's two bits below its top one. */
-const LPS_RANGES = memory.data(4 * 128, 64);
-/** From 128 up, the state after the more probable symbol; from 127 down, after the other. */
-const NEXT_STATES = memory.data(256, 64);
+// A state is 2·pStateIdx + valMPS. A context holds it in its low byte, and from bit 62 down the state's four values of
+// rangeTabLPS, so that no look-up stands between one bin's range and the next's.
+export const CONTEXT_BYTES = 8;
+/** For each state, the context itself. */
+const CONTEXT_OF_STATE = memory.data(CONTEXT_BYTES * 128, 64);
+/** For each state, the context after a zero and after a one. */
+const NEXT_CONTEXTS = memory.data(2 * CONTEXT_BYTES * 128, 64);
+
+
+@inline
+function contextOf(state: i32): u64 {
+  return load<u64>(CONTEXT_BYTES * state, CONTEXT_OF_STATE);
+}
 
 export function buildCabacTables(): void {
   for (let state = 0; state < 128; state++) {
+    const ranges = <u64>bswap(load<u32>(RANGE_LPS + 4 * (state >> 1)));
+    store<u64>(CONTEXT_OF_STATE + CONTEXT_BYTES * state, (ranges << (SCALE - 24)) | state);
+  }
+  for (let state = 0; state < 128; state++) {
     const index = state >> 1;
     const mps = state & 1;
-    store<u32>(LPS_RANGES + 4 * state, load<u32>(RANGE_LPS + 4 * index));
-    store<u8>(NEXT_STATES + 128 + state, 2 * min(index + 1, 62) + mps);
-    store<u8>(NEXT_STATES + 127 - state, 2 * <i32>load<u8>(STATE_AFTER_LPS + index) + (index ? mps : 1 - mps));
+    const afterLps = 2 * <i32>load<u8>(STATE_AFTER_LPS + index) + (index ? mps : 1 - mps);
+    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + mps), contextOf(2 * min(index + 1, 62) + mps));
+    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + 1 - mps), contextOf(afterLps));
   }
 }
 
-/** The contexts' states follow the fields. */
+/** The contexts follow the fields. */
 @unmanaged
 export class Cabac {
   private range: u64;
@@ -40,7 +52,7 @@ export class Cabac {
 
   @inline
   context(index: i32): usize {
-    return changetype<usize>(this) + 64 + index;
+    return changetype<usize>(this) + 64 + CONTEXT_BYTES * index;
   }
 
   /** 9.3.1.1. `table` is 0 for an I slice, else cabac_init_idc + 1. */
@@ -49,7 +61,7 @@ export class Cabac {
     for (let index = 0; index < CONTEXTS; index++, entry += 8) {
       if (index == FIRST_FIELD_CONTEXT) index = FIRST_8X8_CONTEXT;
       const preState = min(max(((<i32>load<i8>(entry) * qp) >> 4) + load<i8>(entry, 1), 1), 126);
-      store<u8>(this.context(index), preState < 64 ? 2 * (63 - preState) : 2 * (preState - 64) + 1);
+      store<u64>(this.context(index), contextOf(select(2 * (63 - preState), 2 * (preState - 64) + 1, preState < 64)));
     }
   }
 
@@ -57,7 +69,7 @@ export class Cabac {
   start(reader: BitReader): void {
     this.reader = reader;
     this.range = (<u64>510) << SCALE;
-    this.offset = ((<u64>reader.read(32)) << 31) | (1 << 30);
+    this.offset = ((<u64>reader.read(32)) << 32) | ((<u64>1) << 31);
     // An offset of 510 or 511 is forbidden, and would break the engine's one invariant.
     if (this.offset >= this.range) {
       this.offset = 1;
@@ -75,28 +87,26 @@ export class Cabac {
   @inline
   private refilled(offset: u64): u64 {
     if (<u32>offset != 0) return offset;
-    const marker = ctz(offset);
-    const bits = ((<u64>this.reader.read(32)) << 1) | 1;
-    return (offset ^ ((<u64>1) << marker)) | (bits << (marker - 32));
+    // Takes the marker away, and puts the new bits and a new marker there.
+    return offset + ((2 * <u64>this.reader.read(32) - 0xffffffff) << (ctz(offset) - 32));
   }
 
   /** DecodeDecision, with no branch on the symbol. */
   @inline
   decideAt(context: usize): i32 {
-    let state = <i32>load<u8>(context);
-    let range = this.range;
-    let offset = this.offset;
-    const lpsRange = (<u64>load<u8>(4 * state + <usize>(range >> (SCALE + 6)), LPS_RANGES - 4)) << SCALE;
-    range -= lpsRange;
-    const isLps = <u64>((<i64>(range - 1 - offset)) >> 63);
-    offset -= range & isLps;
-    range ^= (range ^ lpsRange) & isLps;
-    state ^= <i32>isLps;
-    store<u8>(context, load<u8>(state + 128, NEXT_STATES));
-    const shift = clz(range) - 1;
+    const entry = load<u64>(context);
+    const offset = this.offset;
+    const lpsRange = (entry << ((this.range >> (SCALE + 3)) & 0x18)) & ((<u64>0xff) << SCALE);
+    const mpsRange = this.range - lpsRange;
+    // V8 fuses a comparison with its conditional move only if nothing else uses it, so these three all differ.
+    const range = select(mpsRange, lpsRange, offset < mpsRange);
+    const rest = min(offset - mpsRange, offset);
+    const bin = ((<i32>entry) & 1) ^ (<i32>(offset >= mpsRange));
+    store<u64>(context, load<u64>(CONTEXT_BYTES * (2 * ((<i32>entry) & 0x7f) + bin), NEXT_CONTEXTS));
+    const shift = clz(range);
     this.range = range << shift;
-    this.offset = this.refilled(offset << shift);
-    return state & 1;
+    this.offset = this.refilled(rest << shift);
+    return bin;
   }
 
   decide(index: i32): i32 {
@@ -107,7 +117,7 @@ export class Cabac {
   @inline
   bypassMask(): i32 {
     const half = this.range >> 1;
-    const isOne = <u64>((<i64>(half - 1 - this.offset)) >> 63);
+    const isOne = <u64>0 - <u64>(this.offset >= half);
     this.offset = this.refilled((this.offset - (half & isOne)) << 1);
     return <i32>isOne;
   }
@@ -137,7 +147,7 @@ export class Cabac {
   terminates(): bool {
     const range = this.range - ((<u64>2) << SCALE);
     if (this.offset >= range) return true;
-    const shift = clz(range) - 1;
+    const shift = clz(range);
     this.range = range << shift;
     this.offset = this.refilled(this.offset << shift);
     return false;

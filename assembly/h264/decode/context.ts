@@ -8,7 +8,7 @@ import { CONTEXTS } from '../cabac-tables';
 import { DEBLOCK_SCRATCH_BYTES } from '../deblock';
 import { EDGE_BYTES } from '../intra-predict';
 import { BORDER_ROWS } from '../picture-border';
-import { Cabac } from './cabac';
+import { Cabac, CONTEXT_BYTES } from './cabac';
 import { LUMA_SCRATCH_BYTES } from './interpolate-luma';
 import { Info, INFO_BYTES, Motion, MOTION_BYTES, OUTSIDE } from './records';
 import { SCALING_BYTES } from './scaling';
@@ -25,7 +25,7 @@ const PAYLOAD_BYTES_PER_MACROBLOCK = 800;
 // Offsets of the scratch areas, which follow the fields.
 const READER: usize = 192;
 const CABAC = READER + 64;
-const TILE = CABAC + 64 + ((CONTEXTS + 63) & ~63);
+const TILE = CABAC + 64 + ((CONTEXT_BYTES * CONTEXTS + 63) & ~63);
 const SECOND_TILE = TILE + TILE_BYTES;
 const SMALL_TILE = SECOND_TILE + TILE_BYTES;
 const COEFFICIENTS = SMALL_TILE + TILE_BYTES;

@@ -7,7 +7,7 @@ import { Decoder } from './context';
 import { buildScans } from './scaling';
 
 export { conceal } from './conceal';
-export { exportChroma, exportRgba, setOutputMatrix } from './output';
+export { exportI420, exportRgba, setOutputMatrix } from './output';
 export { beginSlice, decodeRow } from './slice-data';
 
 export function createDecoder(): Decoder {
@@ -27,14 +27,6 @@ export function clear(decoder: Decoder): void {
 
 export function slotStart(decoder: Decoder, slot: i32): usize {
   return decoder.slotStart(slot);
-}
-
-export function lumaOf(decoder: Decoder, slot: i32): usize {
-  return decoder.pictureIn(slot);
-}
-
-export function strideOf(decoder: Decoder): usize {
-  return decoder.stride;
 }
 
 export function payloadOf(decoder: Decoder): usize {

@@ -10,13 +10,16 @@ function chromaRow(decoder: Decoder, slot: i32, left: i32, y: i32): usize {
   return decoder.pictureIn(slot) + decoder.chromaDistance + (y >> 1) * decoder.stride + (left & ~1);
 }
 
-/** The Cb plane, then the Cr plane. */
-export function exportChroma(decoder: Decoder, slot: i32, left: i32, top: i32, width: i32, height: i32): usize {
+/** The three planes, one after another. */
+export function exportI420(decoder: Decoder, slot: i32, left: i32, top: i32, width: i32, height: i32): usize {
+  const luma = decoder.pictureIn(slot) + top * decoder.stride + left;
+  for (let y = 0; y < height; y++) memory.copy(decoder.payload + y * width, luma + y * decoder.stride, width);
+  const chroma = decoder.payload + width * height;
   const columns = (width + 1) >> 1;
   const rows = (height + 1) >> 1;
-  if (!decoder.hasChroma) memory.fill(decoder.payload, 128, 2 * columns * rows);
+  if (!decoder.hasChroma) memory.fill(chroma, 128, 2 * columns * rows);
   for (let y = 0; y < rows && decoder.hasChroma; y++) {
-    const cb = decoder.payload + y * columns;
+    const cb = chroma + y * columns;
     splitChroma(cb, cb + columns * rows, chromaRow(decoder, slot, left, top + 2 * y), columns);
   }
   return decoder.payload;

@@ -1,7 +1,7 @@
 // Drives one instance of the decoder's module: assembly/h264/decode/index.ts.
 import base64 from '#wasm/h264-decode';
 import { type ColorSpace, lumaShares, matrixForSize } from '../../core/color-space.js';
-import { copyRows, packedSize } from '../../core/frame.js';
+import { packedSize } from '../../core/frame.js';
 import { EmbeddedModule, type WasmInstance } from '../../core/wasm.js';
 import type { PictureParameters, SequenceParameters } from './parameter-sets.js';
 import type { Reference } from './references.js';
@@ -15,8 +15,6 @@ interface DecoderExports {
   layOut(decoder: number, columns: number, rows: number, hasChroma: boolean): void;
   clear(decoder: number): void;
   slotStart(decoder: number, slot: number): number;
-  lumaOf(decoder: number, slot: number): number;
-  strideOf(decoder: number): number;
   payloadOf(decoder: number): number;
   payloadBytesOf(decoder: number): number;
   sliceOf(decoder: number): number;
@@ -27,7 +25,7 @@ interface DecoderExports {
   decodeRow(decoder: number): number;
   isComplete(decoder: number): number;
   conceal(decoder: number, slot: number): number;
-  exportChroma: Export;
+  exportI420: Export;
   setOutputMatrix(decoder: number, kr: number, kb: number, fullRange: boolean): void;
   exportRgba: Export;
 }
@@ -124,13 +122,9 @@ export class Engine {
 
   toI420(slot: number, { left, top, width, height }: SequenceParameters['shown']): Uint8Array<ArrayBuffer> {
     const { exports, bytes } = this.wasm;
-    const data = new Uint8Array(packedSize({ format: 'I420', width, height }));
-    const stride = exports.strideOf(this.decoder);
-    const luma = { offset: exports.lumaOf(this.decoder, slot) + top * stride + left, stride };
-    copyRows(bytes, luma, data, { offset: 0, stride: width }, width, height);
-    const chroma = exports.exportChroma(this.decoder, slot, left, top, width, height);
-    data.set(bytes.subarray(chroma, chroma + data.length - width * height), width * height);
-    return data;
+    const start = exports.exportI420(this.decoder, slot, left, top, width, height);
+    // Unlike `slice`, the constructor does not clear the new memory first.
+    return new Uint8Array(bytes.subarray(start, start + packedSize({ format: 'I420', width, height })));
   }
 
   toRgba(
