@@ -35,7 +35,7 @@ export function buildDistanceTables(decoder: Decoder): void {
   memory.fill(decoder.slotIndices, 0, MAX_SLOTS);
   for (let i = slice.firstListLength - 1; i >= 0; i--) {
     const first = slice.reference(0, i);
-    store<u8>(decoder.slotIndices + first.slot, i);
+    if (!first.isMissing) store<u8>(decoder.slotIndices + first.slot, i);
     for (let j = 0; j < (slice.weighting == Weighting.Implicit ? slice.secondListLength : 1); j++) {
       const second = slice.reference(1, j);
       const hasDistance = !first.isLongTerm && first.pictureOrder != second.pictureOrder;

@@ -61,7 +61,9 @@ export class Reference {
   /** The same picture has the same slot in either list and in every slice. */
   slot: i32;
   pictureOrder: i32;
-  isLongTerm: i32;
+  isLongTerm: u16;
+  /** It never came, and shares another's slot. */
+  isMissing: u16;
   hasWeights: i32;
   lumaWeights: i32;
   lumaOffsets: i32;

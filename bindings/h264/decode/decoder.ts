@@ -14,10 +14,12 @@ const nalUnitsOf = (units: Uint8Array[]): Uint8Array[] => units.filter(hasStartC
 export class H264Decoder {
   #units: UnitDecoder | undefined;
   readonly #splitter = new UnitSplitter();
+  /** How much of the splitter's pending unit is decoded already. Infinity once nothing more of it can matter. */
+  #triedBytes = 0;
   /** Zero for Annex B. */
   readonly #lengthBytes: number;
-  /** How many pictures there were before this stream, and whether it has had any bytes. */
-  #stream = { firstPicture: 0, hasBytes: false };
+  /** How many pictures there were before this stream, and its first few bytes. */
+  #stream: { firstPicture: number; head?: number[] } = { firstPicture: 0 };
 
   private constructor(units: UnitDecoder, lengthBytes: number) {
     this.#units = units;
@@ -60,10 +62,9 @@ export class H264Decoder {
     return this.#run((units) => {
       this.#decodePending(units);
       units.flush();
-      const { firstPicture, hasBytes } = this.#stream;
-      this.#stream = { firstPicture: units.pictures.count, hasBytes: false };
-      if (!hasBytes || units.pictures.count > firstPicture) return;
-      throw new CodecError('invalid-data', 'the stream holds no H.264 picture with its parameter sets');
+      const { firstPicture, head } = this.#stream;
+      this.#stream = { firstPicture: units.pictures.count };
+      if (head && units.pictures.count === firstPicture) units.explainNoPicture(head);
     });
   }
 
@@ -81,14 +82,26 @@ export class H264Decoder {
     return units.frames.splice(0);
   }
 
+  #noteHead(bytes: Uint8Array): void {
+    if (bytes.length > 0) this.#stream.head ??= [...bytes.subarray(0, 8)];
+  }
+
   #decodePending(units: UnitDecoder): void {
-    for (const nal of nalUnitsOf([this.#splitter.take()])) units.decode(nal);
+    this.#decodeCompleted(units, [this.#splitter.take()]);
+  }
+
+  /** The first of `completed` is the unit that was pending. */
+  #decodeCompleted(units: UnitDecoder, completed: Uint8Array[]): void {
+    if (completed.length === 0) return;
+    const isDone = completed[0].subarray(this.#triedBytes).every((byte) => byte === 0);
+    this.#triedBytes = 0;
+    for (const nal of nalUnitsOf(completed.slice(isDone ? 1 : 0))) units.decode(nal);
   }
 
   #decodePacket(units: UnitDecoder, packet: Uint8Array, timestamp: number | undefined): void {
     checkUnitSize(packet.length);
     this.#decodePending(units);
-    this.#stream.hasBytes ||= packet.length > 0;
+    this.#noteHead(packet);
     const nals = this.#lengthBytes ? splitByLength(packet, this.#lengthBytes) : nalUnitsOf(splitUnits(packet));
     // A packet that holds several frames, or only some slices of one, is taken as it comes.
     const pictures = units.pictures.count;
@@ -96,12 +109,14 @@ export class H264Decoder {
   }
 
   #decodePiece(units: UnitDecoder, piece: Uint8Array): void {
-    this.#stream.hasBytes ||= piece.length > 0;
-    for (const nal of nalUnitsOf(this.#splitter.push(piece))) units.decode(nal);
+    this.#noteHead(piece);
+    this.#decodeCompleted(units, this.#splitter.push(piece));
     // Only the next start code shows where a unit ends, which would delay every frame by one. But a piece that begins
     // with a start code is most likely a whole packet, and a slice that completes its picture has certainly ended.
     if (!hasStartCode(piece) && !(piece[0] === 0 && hasStartCode(piece.subarray(1)))) return;
-    const [last] = nalUnitsOf([this.#splitter.pending]);
-    if (last && isSlice(last) && units.tryLastSlice(last)) this.#splitter.take();
+    const { pending } = this.#splitter;
+    const [last] = nalUnitsOf([pending]);
+    if (!last || !isSlice(last)) return;
+    this.#triedBytes = { damaged: 0, decoded: pending.length, completed: Infinity }[units.tryLastSlice(last)];
   }
 }

@@ -11,25 +11,40 @@ export interface DecodedPicture {
   concealed: number;
 }
 
-const BASELINE = 66;
 const MOST_REORDERING = 16;
-/** After this many pictures with even orders only, the stream is taken to count in twos. */
-const PICTURES_TO_LEARN_STEP = 8;
+/** After this many pictures, a stream is taken to keep its habits: counting in twos, or never reordering. */
+const PICTURES_TO_LEARN = 8;
+
+/** Baseline, or High with constraint_set3_flag (intra only) or constraint_set5_flag: no B slices. */
+const lacksBSlices = ({ profileIdc, constraints }: SequenceParameters): boolean =>
+  profileIdc === 66 || (profileIdc === 100 && (constraints & 0x14) !== 0);
 
 export class DisplayQueue {
   /** In display order. */
   readonly waiting: DecodedPicture[] = [];
   private lastOrder: number | undefined;
+  private sequence: SequenceParameters | undefined;
+  /** Both count the pictures of this sequence parameter set, and are −∞ once one breaks the habit. */
   private evenPictures = 0;
+  private picturesInOrder = 0;
   /** Frames to hold beyond what the stream promised, since it has broken that promise. */
   private extraDelay = 0;
+
+  /** Whether a picture that belongs after this one has been shown. */
+  isLate({ order }: DecodedPicture): boolean {
+    return this.lastOrder !== undefined && order < this.lastOrder;
+  }
 
   /** Returns the pictures that are now due. */
   add(picture: DecodedPicture, references: Reference[], isIntact: boolean): DecodedPicture[] {
     const { waiting } = this;
-    if (isIntact && this.lastOrder !== undefined && picture.order < this.lastOrder) this.extraDelay++;
+    if (isIntact && this.isLate(picture)) this.extraDelay++;
+    const place = waiting.findLastIndex(({ order }) => order <= picture.order) + 1;
+    if (picture.sequence !== this.sequence)
+      [this.sequence, this.evenPictures, this.picturesInOrder] = [picture.sequence, 0, 0];
     this.evenPictures = picture.order % 2 === 0 ? this.evenPictures + 1 : -Infinity;
-    waiting.splice(waiting.findLastIndex(({ order }) => order <= picture.order) + 1, 0, picture);
+    this.picturesInOrder = place === waiting.length ? this.picturesInOrder + 1 : -Infinity;
+    waiting.splice(place, 0, picture);
     const due: DecodedPicture[] = [];
     while (waiting.length > 0 && this.isFirstDue(picture.sequence, references)) {
       this.lastOrder = waiting[0].order;
@@ -58,10 +73,10 @@ export class DisplayQueue {
     if (references.length + onlyWaiting.length > Math.max(1, capacity) + extraDelay) return true;
 
     // Many cameras promise nothing, but no picture can come between two that are one step apart.
-    const isBaseline = sequence.profileIdc === BASELINE;
     if (extraDelay > 0) return false;
-    if (lastOrder === undefined) return isBaseline;
-    const step = this.evenPictures >= (isBaseline ? 0 : PICTURES_TO_LEARN_STEP) ? 2 : 1;
+    const toLearn = lacksBSlices(sequence) ? 0 : PICTURES_TO_LEARN;
+    if (lastOrder === undefined) return this.picturesInOrder >= toLearn;
+    const step = this.evenPictures >= toLearn ? 2 : 1;
     return waiting[0].order <= lastOrder + step;
   }
 }

@@ -160,10 +160,11 @@ export class Engine {
     const fields = new Int32Array(bytes.buffer, exports.sliceOf(this.decoder), HEADER_FIELDS + 2 * LIST_FIELDS);
     fields.set(headerFields(header, order));
     lists.forEach((references, list) =>
-      references.forEach(({ slot, order, longTermIndex }, index) => {
+      references.forEach(({ slot, order, longTermIndex, isMissing }, index) => {
         const at = HEADER_FIELDS + list * LIST_FIELDS + index * REFERENCE_FIELDS;
         const entry = header.weightTable?.lists[list][index];
-        fields.set([slot, order, Number(longTermIndex !== undefined), Number(entry?.isSent ?? false)], at);
+        const flags = twoWords(Number(longTermIndex !== undefined), Number(isMissing ?? false));
+        fields.set([slot, order, flags, Number(entry?.isSent ?? false)], at);
         if (!entry) return;
         const { weights, offsets } = entry;
         const luma = [twoWords(weights[0], weights[0]), twoWords(offsets[0], offsets[0])];

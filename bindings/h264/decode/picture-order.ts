@@ -22,6 +22,11 @@ export class OrderCounter {
     return least;
   }
 
+  /** The order of a reference frame in the gap before `header`'s. It has none where the order type is 0. */
+  skip(header: SliceHeader, frameNum: number): number {
+    return this.next({ ...header, frameNum, isReference: true, orderDeltas: [0, 0], marking: undefined });
+  }
+
   private topFieldOrder({ sequence: { order }, isReference, frameNum, orderLsb, orderDeltas }: SliceHeader): number {
     const frames = this.frameNumOffset + frameNum;
     if (order.type === 2) return 2 * frames - (isReference ? 0 : 1);

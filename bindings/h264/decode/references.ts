@@ -3,8 +3,10 @@ import type { SequenceParameters } from './parameter-sets.js';
 import { type Operation, restartsCounts, type SliceHeader, SliceType } from './slice-header.js';
 
 export interface Reference {
-  /** Where its samples are. A frame that never came shares the slot of the one before. */
+  /** Where its samples are. */
   slot: number;
+  /** It never came, and shares the slot of the one before. */
+  isMissing?: boolean;
   order: number;
   frameNum: number;
   /** Undefined for a short-term reference. */
@@ -24,12 +26,12 @@ export class References {
     return frameNum === this.lastFrameNum ? 0 : (frameNum - this.lastFrameNum - 1) & ((1 << sequence.frameNumBits) - 1);
   }
 
-  /** 8.2.5.2: enters the last `count` frames before `header`'s as copies of `model`. */
-  fillGap(header: SliceHeader, count: number, model: Pick<Reference, 'slot' | 'order'>): void {
+  /** 8.2.5.2: enters the last `count` frames before `header`'s as copies of the picture in `slot`. */
+  fillGap(header: SliceHeader, count: number, slot: number, orderOf: (frameNum: number) => number): void {
     const { sequence } = header;
     for (let back = Math.min(count, 16); back > 0; back--) {
       const frameNum = (header.frameNum - back) & ((1 << sequence.frameNumBits) - 1);
-      this.add({ slot: model.slot, order: model.order, frameNum }, sequence);
+      this.add({ slot, isMissing: true, order: orderOf(frameNum), frameNum }, sequence);
     }
   }
 
@@ -50,8 +52,11 @@ export class References {
     if (header.type === SliceType.P) {
       lists = [[...shortTerm.sort((a, b) => ageOf(a, header) - ageOf(b, header)), ...longTerm]];
     } else {
-      const earlier = shortTerm.filter((picture) => picture.order <= order).sort((a, b) => b.order - a.order);
-      const later = shortTerm.filter((picture) => picture.order > order).sort((a, b) => a.order - b.order);
+      // Frames left out on purpose have no order of type 0, and so no place here. Lost ones keep theirs.
+      const skipsMissing = header.sequence.allowsGaps && header.sequence.order.type === 0;
+      const ordered = shortTerm.filter(({ isMissing }) => !(isMissing && skipsMissing));
+      const earlier = ordered.filter((picture) => picture.order <= order).sort((a, b) => b.order - a.order);
+      const later = ordered.filter((picture) => picture.order > order).sort((a, b) => a.order - b.order);
       const [first, second] = (lists = [
         [...earlier, ...later, ...longTerm],
         [...later, ...earlier, ...longTerm],

@@ -32,3 +32,20 @@ export function checkSequence(sequence: SequenceParameters, maxPixels: number): 
 export function checkPicture(picture: PictureParameters): void {
   if (picture.hasSliceGroups) throw unsupported('slice groups (FMO)');
 }
+
+/** How the inputs start that people take for Annex B H.264, in hexadecimal. */
+const LOOKALIKES: [RegExp, string][] = [
+  [/^0{4,}01(40|46)01/, 'H.265 (HEVC)'],
+  [/^0{4,}01b3/, 'MPEG-1 or MPEG-2 video'],
+  [/^0{4,}01(b0|0000)/, 'MPEG-4 Part 2'],
+  [/^.{8}66747970/, 'an MP4 or MOV file, whose packets must be taken out first'],
+  [/^1a45dfa3/, 'a Matroska file, whose packets must be taken out first'],
+];
+
+/** The error for a stream that starts with `head` and has given no picture. */
+export function noPicture(head: number[]): CodecError {
+  const text = head.map((byte) => byte.toString(16).padStart(2, '0')).join('');
+  const name = LOOKALIKES.find(([pattern]) => pattern.test(text))?.[1];
+  if (name) return new CodecError('unsupported', `the stream is not H.264 but ${name}`);
+  return new CodecError('invalid-data', 'the stream holds no H.264 picture with its parameter sets');
+}

@@ -9,13 +9,21 @@ import {
   type PictureParameters,
   type SequenceParameters,
 } from './parameter-sets.js';
-import { PictureDecoder, type PictureSink } from './picture-decoder.js';
+import { PictureDecoder, type PictureSink, type SliceOutcome } from './picture-decoder.js';
 import { type ActiveSets, IDR_SLICE, parseSliceHeader } from './slice-header.js';
-import { checkPicture, checkSequence, unsupported } from './support.js';
+import { checkPicture, checkSequence, noPicture, unsupported } from './support.js';
 import type { H264DecoderOptions, H264Frame } from './types.js';
 
 /** Table 7-1. */
-const NalType = { slice: 1, partitionA: 2, sequence: 7, picture: 8 } as const;
+const NalType = {
+  slice: 1,
+  partitionA: 2,
+  sequence: 7,
+  picture: 8,
+  delimiter: 9,
+  endOfSequence: 10,
+  endOfStream: 11,
+} as const;
 const EXTENDED_PROFILE = 88;
 const DEFAULT_FRAME_RATE = [25, 1];
 /** No legal parameter set without slice groups comes near this. */
@@ -43,6 +51,8 @@ export class UnitDecoder implements PictureSink {
   private readonly warnings: Warnings;
   /** When the next frame is due, in fractions of a microsecond. */
   private nextTime = 0;
+  /** A slice has been accepted since the last flush. */
+  private isPlaying = false;
 
   constructor(
     private readonly engine: Engine,
@@ -55,19 +65,19 @@ export class UnitDecoder implements PictureSink {
   decode(nal: Uint8Array, timestamp?: number): void {
     try {
       if (isSlice(nal)) this.decodeSlice(nal, timestamp, false);
-      else this.readParameters(nal);
+      else this.readOtherUnit(nal);
     } catch (error) {
       if (!(error instanceof CodecError) || error.code !== 'invalid-data') throw error;
       this.warn('a damaged header was ignored', ` (${error.message})`);
     }
   }
 
-  /** Decodes a slice that may not have arrived in full. Returns whether it was whole, and the last of its picture. */
-  tryLastSlice(nal: Uint8Array): boolean {
+  /** Decodes a slice that may not have arrived in full. */
+  tryLastSlice(nal: Uint8Array): SliceOutcome {
     try {
       return this.decodeSlice(nal, undefined, true);
     } catch (error) {
-      if (error instanceof CodecError && error.code === 'invalid-data') return false;
+      if (error instanceof CodecError && error.code === 'invalid-data') return 'damaged';
       throw error;
     }
   }
@@ -76,7 +86,17 @@ export class UnitDecoder implements PictureSink {
   flush(): void {
     this.pictures.flush();
     this.nextTime = 0;
+    this.isPlaying = false;
     this.warnings.forget();
+  }
+
+  /** Throws the likeliest reason why a stream that starts with `head` gave nothing. */
+  explainNoPicture(head: number[]): never {
+    const error = noPicture(head);
+    // The picture parameter sets of a refused format may not even parse.
+    if (error.code === 'invalid-data')
+      for (const set of this.sequenceSets.values()) checkSequence(set, this.settings.maxPixels);
+    throw error;
   }
 
   warn(kind: string, detail = ''): void {
@@ -100,21 +120,26 @@ export class UnitDecoder implements PictureSink {
     });
   }
 
-  private readParameters(nal: Uint8Array): void {
+  private readOtherUnit(nal: Uint8Array): void {
     const type = typeOf(nal);
     const head = nal.subarray(0, MOST_PARAMETER_BYTES);
+    // These start a frame, so one that still lacks slices will not get them.
+    if (type === NalType.delimiter || type === NalType.sequence) this.pictures.finishPicture();
     if (type === NalType.sequence) keepSet(this.sequenceSets, parseSequenceParameters(head));
     if (type === NalType.picture) keepSet(this.pictureSets, parsePictureParameters(head));
+    if (type === NalType.endOfSequence || type === NalType.endOfStream) this.pictures.showEverything();
     if (type === NalType.partitionA && this.sequence?.profileIdc === EXTENDED_PROFILE)
       throw unsupported('data partitioning');
   }
 
-  private decodeSlice(nal: Uint8Array, timestamp: number | undefined, isTrial: boolean): boolean {
+  private decodeSlice(nal: Uint8Array, timestamp: number | undefined, isTrial: boolean): SliceOutcome {
     const header = parseSliceHeader(nal, (id) => this.findSets(id));
     if (!header && !isTrial) this.warn('slices without usable parameter sets were skipped');
-    if (!header || header.isRedundant) return false;
+    if (!header) return 'damaged';
+    if (header.isRedundant) return 'decoded';
     this.sequence = header.sequence;
-    return this.pictures.decodeSlice(nal, header, timestamp);
+    this.isPlaying = true;
+    return this.pictures.decodeSlice(nal, header, timestamp, isTrial);
   }
 
   private findSets(id: number): ActiveSets | undefined {
@@ -127,7 +152,7 @@ export class UnitDecoder implements PictureSink {
       return { sequence, picture };
     } catch (error) {
       // In a stream that has been playing, a flipped bit is the likelier cause, and the next key frame will mend it.
-      if (!this.sequence || !(error instanceof CodecError)) throw error;
+      if (!this.isPlaying || !(error instanceof CodecError)) throw error;
       this.warn('part of the stream was skipped', `: ${error.message}`);
       return undefined;
     }
