@@ -17,18 +17,18 @@ const DELTA_HEADER_BITS = 80;
 const KEY_SCALE_RATIO = 0.7;
 
 // In seconds.
-const MOST_KEY_DEBT = 0.5;
+const MOST_KEY_DEBT = 0.7;
 const MOST_CREDIT = 1.0;
 const MOST_BURST = 0.25;
-const REPAYMENT = 0.8;
+const REPAYMENT = 1.2;
 const MEMORY = 0.4;
 
 /** Shares of the room in the buffer: what a plan may use, and where the review of rows steps in. */
 const KEY_PLAN = 0.75;
 const DELTA_PLAN = 0.75;
 const ROW_LIMIT = 0.92;
-/** How much larger than a P frame the first key frame is taken to be. */
-const KEY_TO_DELTA_BITS = 6.0;
+/** How much larger than a P frame the first key frame is taken to be at scale 1. It shrinks more slowly from there. */
+const KEY_TO_DELTA_BITS = 3.0;
 /** The plan counts for as much as this share of the frame's rows. */
 const PLAN_TRUST = 0.25;
 
@@ -116,15 +116,18 @@ export class RateControl {
   }
 
   private get horizon(): f64 {
-    return max<f64>(2, min(REPAYMENT * this.frameRate, (0.5 * this.buffer) / this.share));
+    return max<f64>(2, min(REPAYMENT * this.frameRate, this.buffer / this.share));
   }
 
   private get keyBudget(): f64 {
-    const frames = <f64>this.gop;
     let budget = this.share + MOST_KEY_DEBT * this.bitrate - this.debt;
-    if (this.gop == 1) budget = this.share - this.debt / this.horizon;
-    else if (this.isFirst)
-      budget = min(budget, (this.share * frames * KEY_TO_DELTA_BITS) / (frames - 1 + KEY_TO_DELTA_BITS));
+    if (this.gop == 1) {
+      budget = this.share - this.debt / this.horizon;
+    } else if (this.isFirst) {
+      const frames = <f64>this.gop;
+      const ratio = KEY_TO_DELTA_BITS * Math.pow(this.plannedScale, 0.8);
+      budget = min(budget, (this.share * frames * ratio) / (frames - 1 + ratio));
+    }
     return min(max(budget, 0.25 * this.share), KEY_PLAN * this.room);
   }
 
@@ -145,7 +148,7 @@ export class RateControl {
     const tried = this.plannedScale;
     const finest = this.keyLeads ? 1 : max<f64>(1, this.keyRatio * this.scale);
     // The size of a key frame falls more slowly than its scale rises.
-    const scale = clamp(tried * Math.pow(bits / this.keyBudget, 1.4), finest, MAX_SCALE);
+    const scale = clamp(tried * Math.pow(bits / this.keyBudget, this.isFirst ? 1 : 1.4), finest, MAX_SCALE);
     this.plan(scale, weigh(bits * Math.pow(tried / scale, 0.7), scale), Infinity);
     return isLastRound || abs(scale - tried) < 0.15 * tried;
   }
