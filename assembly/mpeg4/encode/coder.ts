@@ -31,6 +31,8 @@ export class Coder {
   field: usize;
   /** A byte for each macroblock: whether both pictures hold the same samples there. */
   isSettled: usize;
+  /** A byte for each macroblock: the residuals added to it since it was intra. */
+  residualCounts: usize;
   /** A byte for each macroblock of the row: the coarsest quantiser from which all those ahead can be reached. */
   ceilings: usize;
 
@@ -81,6 +83,7 @@ export class Coder {
     this.intra.layOut(encoder);
     this.field = encoder.take(fieldBytes(encoder.columns, encoder.rows));
     this.isSettled = encoder.take(encoder.macroblocks);
+    this.residualCounts = encoder.take(encoder.macroblocks);
     this.ceilings = encoder.take(encoder.columns);
   }
 

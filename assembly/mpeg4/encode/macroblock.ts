@@ -13,11 +13,23 @@ import { blockBit, firstBlock, Trial } from './trial';
 
 /** In bits: about what an intra macroblock costs with nothing but its DC levels, and the error that they leave. */
 const LEAST_INTRA_COST = 60;
+/**
+ * A decoder with another inverse DCT drifts a little with each residual, so a macroblock is made intra after at most
+ * this many. Neighbours start their counts up to `REFRESH_SPREAD` apart, which spreads the bits over frames.
+ */
+const MOST_RESIDUALS: u8 = 131;
+const REFRESH_SPREAD = 31;
 
 
 @inline
 function settledFlag(coder: Coder): usize {
   return coder.isSettled + coder.row * coder.encoder.columns + coder.column;
+}
+
+
+@inline
+function residualCount(coder: Coder): usize {
+  return coder.residualCounts + coder.row * coder.encoder.columns + coder.column;
 }
 
 /** Reconstructs a macroblock that is not coded. */
@@ -49,7 +61,10 @@ function adopt(coder: Coder, trial: Trial): void {
   coder.vectors.setAll(trial.vectors);
   if (isIntra) {
     coder.intra.commit();
+    store<u8>(residualCount(coder), (5 * coder.column + 11 * coder.row) & REFRESH_SPREAD);
     for (let at: usize = 0; at < TILE_BYTES; at += 16) v128.store(tile + at, i32x4.splat(0));
+  } else {
+    store<u8>(residualCount(coder), load<u8>(residualCount(coder)) + <u8>(trial.pattern != 0));
   }
   for (let pattern = isIntra ? 63 : trial.pattern; pattern;) {
     const block = firstBlock(pattern);
@@ -91,6 +106,7 @@ export function codeKeyMacroblock(coder: Coder, quantiser: i32): void {
   adopt(coder, coder.best);
 }
 
+
 @inline
 function tryProposal(coder: Coder, proposal: Proposal, maySplit: bool): void {
   const hints = proposal.hints;
@@ -112,6 +128,7 @@ function tryProposal(coder: Coder, proposal: Proposal, maySplit: bool): void {
   if (isSplit) tryWhole(coder, proposal.whole);
   else trySplit(coder, proposal.quarters);
 }
+
 
 @inline
 function mayBeIntra(coder: Coder): bool {
@@ -148,7 +165,11 @@ export function codeDeltaMacroblock(coder: Coder, proposal: Proposal, quantiser:
     if (mayBeIntra(coder)) tryIntra(coder, false);
   }
 
-  const prefersSkip = !mustChange && 16 * proposal.stillError + coder.lambda <= coder.best.cost;
-  if (!prefersSkip && writeIfRoom(coder, 1)) adopt(coder, coder.best);
+  if (!mustChange && 16 * proposal.stillError + coder.lambda <= coder.best.cost) return skipMacroblock(coder);
+  if (load<u8>(residualCount(coder)) >= MOST_RESIDUALS && coder.best.pattern != 0) {
+    coder.best.cost = i32.MAX_VALUE;
+    tryIntra(coder, false);
+  }
+  if (writeIfRoom(coder, 1)) adopt(coder, coder.best);
   else skipMacroblock(coder);
 }
