@@ -1,7 +1,7 @@
 // The MPEG-4 encoder against its peers, and on two cores against itself.
-// Filters: any of `size`, `speed`, `pipeline` and `claim`, and the names of clips.
+// Filters: any of `size`, `speed`, `pipeline`, `search-size` and `search-speed`, and the names of clips.
 import { Mpeg4Encoder, type Mpeg4EncoderOptions } from '../../bindings/mpeg4/index.js';
-import { bdRate } from '../support/bd-rate.js';
+import { bdRate, type RatePoint } from '../support/bd-rate.js';
 import { type Clip, cropClip, loadClip } from '../support/clips.js';
 import { race, time } from '../support/measure.js';
 import { percent, printTable } from '../support/table.js';
@@ -88,29 +88,35 @@ async function pipeline(): Promise<void> {
   printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up'], rows);
 }
 
-/** What a second core buys: find two rows where `pipeline` in one is as fast as `single` in the other. */
-async function claim(): Promise<void> {
+/** What a second core buys: find two of these where `pipeline` in one is as fast as `single` in the other. */
+const SEARCHES: [string, Options][] = [
+  ['fast, predictive ±64', {}],
+  ['best, predictive ±64', { preset: 'best' }],
+  ...[8, 12, 16, 24, 32, 48].map((searchRange): [string, Options] => [
+    `fast, exhaustive ±${searchRange}`,
+    { search: 'exhaustive', searchRange },
+  ]),
+];
+
+async function searchSize(): Promise<void> {
   const clip = squareClip();
-  const ladder: [string, Options][] = [
-    ['fast, predictive ±64', {}],
-    ...[2, 4, 6, 8, 12, 16].map((searchRange): [string, Options] => [
-      `fast, exhaustive ±${searchRange}`,
-      { search: 'exhaustive', searchRange },
-    ]),
-    ['best, predictive ±64', { preset: 'best' }],
-  ];
-  const anchor = await rateCurve(fast, clip, QPS);
+  const curves: RatePoint[][] = [];
+  for (const [name, options] of SEARCHES) curves.push(await rateCurve(ours(name, options), clip, QPS));
+  const rows = SEARCHES.map(([name], index) => [name, percent(bdRate(curves[0], curves[index]))]);
+  printTable(['1024×1024', 'BD-rate against the first'], rows);
+}
+
+async function searchSpeed(): Promise<void> {
+  const clip = squareClip();
   const rows: string[][] = [];
-  for (const [name, options] of ladder) {
-    const curve = await rateCurve(ours(name, options), clip, QPS);
-    const speeds = await runningSpeeds(clip, bothSchedules(options), 3);
-    rows.push([name, ...speedCells(speeds), percent(bdRate(anchor, curve))]);
+  for (const [name, options] of SEARCHES) {
+    rows.push([name, ...speedCells(await runningSpeeds(clip, bothSchedules(options), 3))]);
   }
-  printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up', 'BD-rate against the first'], rows);
+  printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up'], rows);
 }
 
 export default async function run(filters: string[]): Promise<void> {
-  const parts = Object.entries({ size, speed, pipeline, claim });
+  const parts = Object.entries({ size, speed, pipeline, 'search-size': searchSize, 'search-speed': searchSpeed });
   const named = parts.filter(([name]) => filters.includes(name));
   for (const [, part] of named.length > 0 ? named : parts) await part(chosenClips(filters));
 }

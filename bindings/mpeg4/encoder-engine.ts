@@ -38,7 +38,7 @@ export class EncoderEngine {
     const { columns } = settings;
     const overlaps = runner.schedule === 'pipeline';
     const encoder = (this.encoder = exports.createEncoder(settings.width, settings.height, overlaps));
-    this.motion = exports.createMotion(encoder);
+    this.motion = exports.createMotion(encoder, settings.search === 'exhaustive');
     this.coder = exports.createCoder(encoder);
     this.slots = overlaps ? PIPELINE_SLOTS : 1;
     this.jobs = Array.from({ length: this.slots }, () => exports.createJob(encoder));
@@ -48,7 +48,6 @@ export class EncoderEngine {
     this.rowsReached = exports.configure(
       encoder,
       settings.preset === 'best',
-      settings.search === 'exhaustive',
       settings.searchRange,
       settings.gop,
       settings.sceneCut,

@@ -5,14 +5,13 @@ import { EmbeddedModule } from '../core/wasm.js';
 /** assembly/mpeg4/encode/index.ts. */
 export interface EncoderExports extends TileImportExports {
   createEncoder(width: number, height: number, overlaps: boolean): number;
-  createMotion(encoder: number): number;
+  createMotion(encoder: number, isExhaustive: boolean): number;
   createCoder(encoder: number): number;
   createJob(encoder: number): number;
   take(encoder: number, bytes: number): number;
   configure(
     encoder: number,
     isBest: boolean,
-    isExhaustive: boolean,
     searchRange: number,
     gop: number,
     detectsSceneCuts: boolean,

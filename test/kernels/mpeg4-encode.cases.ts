@@ -16,6 +16,18 @@ const kernelCase = (twin: KernelCase['twin'], prepare: KernelCase['prepare'], va
 export default [
   kernelCase(twins.averageAcross, (setup) => [setup.allocate(640), plane(setup), 640]),
   kernelCase(twins.measureErrors, (setup) => [setup.allocate(24), tile(setup), plane(setup), plane(setup), 40]),
+  kernelCase(twins.sumBlocks, (setup) => {
+    const sums = setup.allocate(2 * 80);
+    setup.ignored.push([sums + 2 * 73, sums + 2 * 80]);
+    return [sums, plane(setup), 80, 40];
+  }),
+  kernelCase(twins.isAnySadBelow, (setup) => {
+    const [source, reference, limits] = [tile(setup), plane(setup), setup.allocate(16)];
+    const sads = twins.sadsAlongRow(setup.memory, source, reference, 40);
+    const edges = sads.map((sad) => setup.random.pick([-1, sad >> 1, sad, sad, sad, sad + 1]));
+    setup.memory.i32.set(edges, limits / 4);
+    return [source, reference, 40, limits];
+  }),
   kernelCase(twins.lumaVariation, (setup) => [tile(setup)]),
   // The transform keeps energy, so a block's 64 coefficients cannot all be larger than this.
   kernelCase(twins.blockEnergy, (setup) => [block(setup, 16 * 255)]),

@@ -26,6 +26,24 @@ export function averageAcross({ u8 }: Memory, to, from, count) {
   for (let at = 0; at < count; at++) u8[to + at] = (u8[from + at] + u8[from + at + 1]) >> 1;
 }
 
+export function sumBlocks({ u8, u16 }: Memory, to, from, count, stride) {
+  for (let at = 0; at < count - 7; at++) {
+    u16[to / 2 + at] = sum(addressesOf(0, from + at, 0, stride).map((address) => u8[address]));
+  }
+}
+
+export function sadsAlongRow({ u8 }: Memory, tile, block, stride) {
+  const differences = (shift: number) =>
+    Array.from({ length: 256 }, (_, at) =>
+      Math.abs(u8[tile + at] - u8[block + shift + (at >> 4) * stride + (at & 15)]),
+    );
+  return [0, 1, 2, 3].map((shift) => sum(differences(shift)));
+}
+
+export function isAnySadBelow(memory: Memory, tile, block, stride, limits) {
+  return Number(sadsAlongRow(memory, tile, block, stride).some((sad, lane) => sad < memory.i32[limits / 4 + lane]));
+}
+
 export function measureErrors({ u8, i32 }: Memory, errors, tile, luma, chroma, stride) {
   const blocks = [0, 1, 2, 3, 4, 5].map((block) => {
     const others = addressesOf(block, luma, chroma, stride);

@@ -28,7 +28,8 @@ export function createEncoder(width: i32, height: i32, overlaps: bool): Encoder 
   return encoder;
 }
 
-export function createMotion(encoder: Encoder): Motion {
+export function createMotion(encoder: Encoder, isExhaustive: bool): Motion {
+  encoder.isExhaustive = isExhaustive;
   const motion = encoder.make<Motion>();
   motion.layOut(encoder);
   return motion;
@@ -53,14 +54,12 @@ export function take(encoder: Encoder, bytes: usize): usize {
 export function configure(
   encoder: Encoder,
   isBest: bool,
-  isExhaustive: bool,
   searchRange: i32,
   gop: i32,
   detectsSceneCuts: bool,
   keepsReconstruction: bool,
 ): i32 {
   encoder.preset.choose(isBest);
-  encoder.isExhaustive = isExhaustive;
   // In a picture one macroblock wide, FFmpeg and the standard predict vectors differently unless all are zero.
   encoder.searchRange = encoder.columns > 1 ? searchRange : 0;
   encoder.gop = gop;

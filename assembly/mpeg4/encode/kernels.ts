@@ -1,6 +1,7 @@
 // The encoder's kernels, exported for tests only.
 import { BitWriter } from '../../common/bit-writer';
 import { buildEventCodes, INTER_CODES, INTRA_CODES } from './codes';
+import * as exhaustive from './exhaustive';
 import { Levels, quantiseGreedily, Quantiser } from './levels';
 import { writeEvents } from './syntax';
 import { buildScans, placesAbove, ZIGZAG_SWIZZLES } from './transform';
@@ -8,6 +9,7 @@ import { quantiseByTrellis, TRELLIS_BYTES } from './trellis';
 
 export { arenaStart } from '../../common/arena';
 export { lumaVariation, measureErrors } from './compensate';
+export { sumBlocks } from './exhaustive';
 export { averageAcross } from './search';
 export { addInverse, blockEnergy, transformBlock } from './transform';
 
@@ -20,6 +22,10 @@ buildScans();
 
 export function zigzagPlacesAbove(block: usize, threshold: i32): u64 {
   return placesAbove(block, threshold, ZIGZAG_SWIZZLES);
+}
+
+export function isAnySadBelow(tile: usize, block: usize, stride: usize, limits: usize): bool {
+  return exhaustive.isAnySadBelow(tile, block, stride, v128.load(limits));
 }
 
 /** Writes a block's events to `to`, and returns their bits. */

@@ -4,6 +4,7 @@ import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
 import { Place } from './compensate';
 import { BORDER_ROWS, Encoder, Job } from './context';
+import { sumBlocks } from './exhaustive';
 import { propose } from './propose';
 import { mappedScale } from './scale';
 import { averageAcross, Search, SEARCH_BYTES } from './search';
@@ -30,6 +31,8 @@ export class Motion {
   private field: usize;
   /** The reference's horizontal means, laid out like its luma. */
   private means: usize;
+  /** For the exhaustive search: the reference's block sums, a word for each sample. */
+  private sums: usize;
   private frames: u32;
   private framesSinceKey: i32;
   private scale: f32;
@@ -44,6 +47,14 @@ export class Motion {
     encoder.take(this.lookahead.layOut(start, encoder.columns, encoder.rows) - start);
     this.field = encoder.take(fieldBytes(encoder.columns, encoder.rows));
     this.means = encoder.takePlane(encoder.lumaBytes);
+    if (encoder.isExhaustive)
+      this.sums = encoder.take(2 * encoder.lumaBytes) + 2 * (BORDER_ROWS * encoder.stride + BORDER);
+  }
+
+
+  @inline
+  sumsAt(column: i32, row: i32): usize {
+    return this.sums + 32 * (row * this.encoder.stride + column);
   }
 
   /** A wider range makes every vector cost more bits, so a frame takes the narrowest that 99% of motion fits. */
@@ -88,7 +99,7 @@ export class Motion {
     this.search.beginFrame(encoder.stride, this.means - job.reference, job.rangeShift);
   }
 
-  /** Extends the plane of means to all that `row` can reach. */
+  /** Extends the planes of means and sums to all that `row` can reach. */
   private interpolate(job: Job, row: i32): void {
     const encoder = this.encoder;
     const reached = row + encoder.rowsReached;
@@ -97,6 +108,11 @@ export class Motion {
     const bottom = reached >= encoder.rows - 1 ? 16 * encoder.rows + BORDER_ROWS : 16 * (reached + 1);
     const offset = top * encoder.stride - BORDER;
     averageAcross(this.means + offset, job.reference + offset, (bottom - top) * encoder.stride);
+    if (!encoder.isExhaustive) return;
+    // Only blocks that end in the new lines can be summed.
+    const first = row == 0 ? top : top - 7;
+    const start = first * encoder.stride - BORDER;
+    sumBlocks(this.sums + 2 * start, job.reference + start, (bottom - 7 - first) * encoder.stride, encoder.stride);
   }
 
 

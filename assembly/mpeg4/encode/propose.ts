@@ -2,6 +2,7 @@
 import { leastLane32 } from '../../common/simd';
 import { measureErrors, measureTile } from './compensate';
 import { Encoder, Job } from './context';
+import { searchAll } from './exhaustive';
 import { Motion } from './motion';
 import { DIAMOND, HALF_CORNERS, HALF_DIAMOND, WIDE_CORNERS, WIDE_DIAMOND } from './search';
 import { Hint, Proposal } from './strip';
@@ -21,7 +22,7 @@ const SPLIT_DOUBT: f32 = 8;
 
 
 @inline
-function searchWhole(motion: Motion, predicted: i32, column: i32, row: i32, scale: f32): void {
+function searchWhole(motion: Motion, source: usize, predicted: i32, column: i32, row: i32, scale: f32): void {
   const search = motion.search;
   const vectors = motion.vectors;
   const encoder = motion.encoder;
@@ -29,7 +30,7 @@ function searchWhole(motion: Motion, predicted: i32, column: i32, row: i32, scal
   const coarse = motion.lookahead.vectorAddress(column, row);
   const seen = packVector(8 * <i32>load<i8>(coarse), 8 * <i32>load<i8>(coarse, 1));
   search.tryFour(i32x4(predicted, 0, seen, vectors.at(0, 0, 3)));
-  if (encoder.isExhaustive) search.tryAll();
+  if (encoder.isExhaustive) searchAll(search, source, motion.place, motion.sumsAt(column, row), predicted);
   else if (search.bestCost < <i32>(GOOD_COST * scale)) return;
 
   if (isBest || search.bestCost > <i32>(FAIR_COST * scale)) {
@@ -113,7 +114,7 @@ export function propose(
   search.least = encoder.leastVector(job, column, row);
   search.greatest = encoder.greatestVector(job, column, row);
   search.beginWhole(source, place.luma, predicted, <i32>(SEARCH_LAMBDA * scale));
-  searchWhole(motion, predicted, column, row, scale);
+  searchWhole(motion, source, predicted, column, row, scale);
   const whole = (proposal.whole = search.best);
   const wholeCost = search.bestCost;
 

@@ -5,14 +5,13 @@ import { floorAverage8, leastLane32 } from '../../common/simd';
 import { bytes1 } from '../../common/splats';
 import { TILE_STRIDE } from '../../common/tile';
 import { vectorCode, lengthOf } from './codes';
-import { packVector, vectorX, vectorY } from './vectors';
+import { packVector } from './vectors';
 
 export const HALF_DIAMOND = memory.data<i16>([-1, 0, 1, 0, 0, -1, 0, 1], 16);
 export const HALF_CORNERS = memory.data<i16>([-1, -1, 1, -1, -1, 1, 1, 1], 16);
 export const DIAMOND = memory.data<i16>([-2, 0, 2, 0, 0, -2, 0, 2], 16);
 export const WIDE_CORNERS = memory.data<i16>([-4, -4, 4, -4, -4, 4, 4, 4], 16);
 export const WIDE_DIAMOND = memory.data<i16>([-8, 0, 8, 0, 0, -8, 0, 8], 16);
-const ALONG_ROW = memory.data<i16>([0, 0, 2, 0, 4, 0, 6, 0], 16);
 const LANE_NUMBERS = memory.data<i32>([0, 1, 2, 3], 16);
 const LONGEST_PRICED = memory.data<i16>([15, 15, 15, 15, 15, 15, 15, 15], 16);
 /** Makes a swizzle clear the upper byte of each word. */
@@ -102,7 +101,7 @@ export class Search {
 
 
   @inline
-  private vectorCosts(vectors: v128): v128 {
+  vectorCosts(vectors: v128): v128 {
     const differences = i16x8.min_s(i16x8.abs(i16x8.sub(vectors, this.predicted)), v128.load(LONGEST_PRICED));
     const bits = i8x16.swizzle(this.lengths, v128.or(differences, v128.load(UPPER_BYTES)));
     return i32x4.shr_u(i32x4.dot_i16x8_s(bits, this.lambda), 4);
@@ -155,16 +154,5 @@ export class Search {
     let moves = 0;
     while (moves < mostMoves && this.tryAround(pattern)) moves++;
     return moves > 0;
-  }
-
-  /** Tries every legal whole-sample vector. */
-  tryAll(): void {
-    const least = i32x4.extract_lane(this.least, 0);
-    const greatest = i32x4.extract_lane(this.greatest, 0);
-    for (let y = vectorY(least); y <= vectorY(greatest); y += 2) {
-      for (let x = vectorX(least); x <= vectorX(greatest); x += 8) {
-        this.tryFour(i16x8.add(i32x4.splat(packVector(x, y)), v128.load(ALONG_ROW)));
-      }
-    }
   }
 }

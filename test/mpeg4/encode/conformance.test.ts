@@ -1,10 +1,10 @@
 // FFmpeg decodes every stream with no warning, to exactly the encoder's reconstruction.
 import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { hasProgram } from '../../support/environment.js';
-import { ffmpegNative } from '../../support/ffmpeg.js';
+import { corpusPath, hasCorpus, hasProgram } from '../../support/environment.js';
+import { ffmpegNative, ffmpegWasm } from '../../support/ffmpeg.js';
 import { Random } from '../../support/random.js';
-import { landscape, moving, paintFrames, psnr, SCENES } from '../../support/scenes.js';
+import { landscape, moving, type Painter, paintFrame, paintFrames, psnr, SCENES } from '../../support/scenes.js';
 import { encodeFrames, expectFfmpegAgrees, RAW_OUTPUT, STRICT_INPUT } from './support.js';
 
 const PRESETS = ['fast', 'best'] as const;
@@ -69,6 +69,41 @@ it.each([1, 16, 17, 40, 100, 512])('finds the same pan by an exhaustive search o
   expect(result.packets[1].data.length).toBeLessThan(0.5 * result.packets[0].data.length);
 });
 
+it('finds, exhaustively, blocks of noise that no walk downhill would', async () => {
+  const random = new Random(3);
+  const [size, searchRange] = [112, 20];
+  const inside = (at: number) => Math.min(Math.max(at, 0), size - 1);
+  const key = paintFrame((x, y, time, plane) => (plane ? 128 : SCENES.noise(x, y, time, 0)), size, size, 0);
+  const [shown] = (await encodeFrames([key])).pictures;
+  const moves = Array.from({ length: 49 }, () => [0, 1].map(() => random.pick([-20, 20, random.int(-20, 20)])));
+  const scatter: Painter = (x, y, _time, plane) => {
+    const [across, down] = moves[7 * (y >> 4) + (x >> 4)];
+    return plane ? 128 : shown[inside(y + down) * size + inside(x + across)];
+  };
+  const frames = [key, paintFrame(scatter, size, size, 1)];
+  for (const schedule of ['single', 'pipeline'] as const) {
+    const { pictures, packets } = await encodeFrames(frames, { search: 'exhaustive', searchRange, schedule });
+    expect(psnr(pictures[1], frames[1].data as Uint8Array)).toBe(Infinity);
+    expect(packets[1].data.length).toBeLessThan(5 * 49);
+  }
+});
+
+it('bounds the drift of a decoder with another inverse DCT, however long the GOP', async () => {
+  const frames = paintFrames(
+    (x, y, time, plane) => landscape(4 * x, 4 * y, plane) + (SCENES.noise(x, y, time, plane) >> 5),
+    32,
+    32,
+    1000,
+  );
+  const { stream, pictures } = await encodeFrames(frames, { qp: 1, gop: 1000 });
+  const args = [...STRICT_INPUT, '-idct', 'xvid', '-i', 'in.m4v', ...RAW_OUTPUT, 'out.raw'];
+  const { output } = await ffmpegWasm(args, { 'in.m4v': stream });
+  const agreement = (first: number) =>
+    psnr(Buffer.concat(pictures.slice(first, first + 250)), output.subarray(first * pictures[0].length));
+  expect(agreement(750)).toBeLessThan(Infinity);
+  expect(agreement(750)).toBeGreaterThan(agreement(0) - 1);
+});
+
 it.each(Array.from({ length: 16 }, (_, seed) => seed))(
   'codes random settings alike on both schedules (%i)',
   async (seed) => {
@@ -80,6 +115,7 @@ it.each(Array.from({ length: 16 }, (_, seed) => seed))(
     const options = {
       preset: random.pick(PRESETS),
       gop: random.pick([1, 2, 5, 99]),
+      search: seed % 4 === 3 ? ('exhaustive' as const) : undefined,
       searchRange: random.pick([0, 1, 15, 16, 33, 64, 512]),
       ...(seed % 2 ? { qp: random.int(1, 31) } : { bitrate: 25 * (200 + macroblocks * random.pick([30, 100, 1000])) }),
     };
@@ -116,11 +152,32 @@ it.skipIf(!hasProgram('ffmpeg')).each(PRESETS)("agrees with the system's FFmpeg 
   }
 });
 
+// On x86, FFmpeg's default routines are not quite its exact ones.
+it.skipIf(!hasProgram('ffmpeg') || !hasCorpus())('drifts by under 0.1 dB in 250 frames of real video', async () => {
+  const [width, height, size] = [352, 288, 152064];
+  const file = corpusPath('video', 'foreman_cif_intra.264');
+  const source = ffmpegNative(['-i', file, '-frames:v', '250', ...RAW_OUTPUT, '-']).output;
+  const frameOf = (bytes: Uint8Array, index: number) => bytes.subarray(index * size, (index + 1) * size);
+  const frames = Array.from({ length: 250 }, (_, at) => ({
+    format: 'I420' as const,
+    width,
+    height,
+    data: frameOf(source, at),
+  }));
+  const { stream, pictures, keyFrames } = await encodeFrames(frames, { qp: 2, gop: 250, sceneCut: false });
+  const { output, log } = ffmpegNative([...STRICT_INPUT, '-i', '-', ...RAW_OUTPUT, '-'], stream);
+  expect([log, keyFrames]).toEqual(['', [0]]);
+  for (const index of [99, 249]) {
+    const drift = psnr(frameOf(output, index), frames[index].data) - psnr(pictures[index], frames[index].data);
+    expect(Math.abs(drift)).toBeLessThan(0.1);
+  }
+});
+
 // A change that alters these alters every user's output. Update them only together with the figures in docs/benchmarks.
 it.each([
   [{ preset: 'fast', qp: 4 }, '37a98b29f0dc1c47'],
   [{ preset: 'best', qp: 4 }, '4d361c943a516fa5'],
-  [{ preset: 'fast', bitrate: 200_000, buffer: 60_000, gop: 12 }, '501e48bb0983e1e9'],
+  [{ preset: 'fast', bitrate: 200_000, buffer: 60_000, gop: 12 }, '04e85e82be87804d'],
 ] as const)('writes the pinned bytes for %j', async (options, hash) => {
   const { stream } = await encodeFrames(paintFrames(SCENES.moving, 176, 144, 30), options);
   expect(createHash('sha256').update(stream).digest('hex').slice(0, 16)).toBe(hash);
