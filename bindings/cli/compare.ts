@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import type { Comparer, Comparison, Quality } from '../compare/comparer.js';
-import type { Area } from '../compare/plane-meter.js';
 import { CodecError } from '../core/errors.js';
 import { colorKindOf } from '../formats/video.js';
 import type { Input } from '../node/input.js';
@@ -8,12 +7,13 @@ import { isStandardInput, shellQuote } from '../node/paths.js';
 import { addInputFlags, type InputFlags, withInputs } from './input-flags.js';
 import { usageError } from './program.js';
 import { Progress } from './progress.js';
+import { loadRegions } from './roi.js';
 import { print, warn } from './terminal.js';
 import { formatDecibels, formatFrames } from './units.js';
 import * as values from './values.js';
 
 interface CompareFlags extends InputFlags {
-  roi?: Area;
+  roi?: values.RoiSource;
   json?: boolean;
 }
 
@@ -31,7 +31,9 @@ function formatTable(comparison: Comparison): string {
   ].join('\n');
 }
 
-async function comparePairs([a, b]: Input[], comparer: Comparer, maxFrames = Infinity): Promise<void> {
+async function comparePairs([a, b]: Input[], comparer: Comparer, flags: CompareFlags): Promise<void> {
+  const { roi, frames: maxFrames = Infinity } = flags;
+  const boxesOf = typeof roi === 'string' ? await loadRegions([roi], a.info) : undefined;
   const progress = new Progress(a.info.expectedFrames ?? b.info.expectedFrames);
   const preferred = [a, b].some(({ info }) => colorKindOf(info.format) === 'yuv') ? 'yuv' : 'rgb';
   while (progress.frames < maxFrames) {
@@ -43,7 +45,7 @@ async function comparePairs([a, b]: Input[], comparer: Comparer, maxFrames = Inf
       const lengths = `${shorter.name} ends after ${formatFrames(progress.frames)}, but ${longer.name} goes on`;
       throw new CodecError('invalid-data', `${lengths}; --frames ${progress.frames} compares only those`);
     }
-    comparer.add(first, second);
+    comparer.add(first, second, boxesOf?.(progress.frames));
     progress.advance();
   }
 }
@@ -52,10 +54,19 @@ async function compare(inputs: Input[], flags: CompareFlags): Promise<void> {
   const { Comparer } = await import('../compare/comparer.js');
   // JPEG is always full range, so coding video as JPEG stretches its levels.
   const matchRanges = inputs.some((input) => input.type === 'JPEG');
-  const comparer = await Comparer.create({ area: flags.roi, matchRanges, onWarning: warn });
+  const comparer = await Comparer.create({
+    area: typeof flags.roi === 'object' ? flags.roi : undefined,
+    matchRanges,
+    onWarning: warn,
+  });
   let failure: Error | undefined;
-  await comparePairs(inputs, comparer, flags.frames).catch((error: Error) => (failure = error));
+  await comparePairs(inputs, comparer, flags).catch((error: Error) => (failure = error));
   const result = comparer.result();
+  if (result.frames > 0 && Object.keys(result.planes).length === 0) {
+    throw (
+      failure ?? new CodecError('invalid-data', `${String(flags.roi)}: none of its boxes is in the frames compared`)
+    );
+  }
   if (result.frames > 0) {
     await print(flags.json ? JSON.stringify({ ...result, error: failure?.message }) : formatTable(result));
   }
@@ -68,11 +79,12 @@ export function addCompareCommand(program: Command): void {
     .description('measure PSNR, SSIM and the largest error')
     .argument('<original>', 'a file, or - for standard input')
     .argument('<copy>', 'likewise')
-    .option('--roi <x,y,w,h>', 'compare only this rectangle', values.rectangle)
+    .option('--roi <x,y,w,h|file>', 'compare only this rectangle, or the boxes listed for each frame', values.roiSource)
     .option('--json', 'print the result as JSON');
   addInputFlags(command, { frames: true });
   command.action(async (original: string, copy: string, flags: CompareFlags) => {
     const paths = [original, copy];
+    if (flags.roi === 'auto') throw usageError('compare takes the boxes as a file; `fieldcodec track` prints them');
     if (paths.every(isStandardInput)) throw usageError('only one of the two can be standard input');
     const pipeCommand = (piped: number): string =>
       `fieldcodec compare ${paths.map((path, index) => (index === piped ? '-' : shellQuote(path))).join(' ')}`;

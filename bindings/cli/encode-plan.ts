@@ -10,6 +10,7 @@ import { CODEC_OPTIONS, type CodecFlags, RATE_FLAGS } from './codecs/flags.js';
 import { CODECS } from './codecs/table.js';
 import { addInputFlags, type InputFlags } from './input-flags.js';
 import { usageError } from './program.js';
+import { checkRoiFlags } from './roi.js';
 import { checkDistinct, checkOutputName, chooseTarget, formatNamed, formatNames } from './targets.js';
 import { isStream, listExtensions } from './targets.js';
 
@@ -90,6 +91,7 @@ export function planEncode(command: Command): EncodePlan {
   const codec = CODECS.find(({ name }) => name === codecName && format.codecs.includes(name));
   if (!codec) throw usageError(`.${format.extensions[0]} holds ${format.codecs.join(' or ')}, not ${codecName}`);
   checkCodecFlags(command, codec);
+  checkRoiFlags(flags);
   const recon = flags.recon === undefined ? undefined : chooseTarget(flags.recon, FRAME_FORMATS);
   if (recon) checkDistinct(path, recon.path);
   const usesStandardOutput = isStandardOutput(path) || isStandardOutput(recon?.path ?? '');

@@ -10,6 +10,7 @@ import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
 import { type Purpose, withInputs } from './input-flags.js';
 import { type Ending, Job } from './job.js';
 import { report } from './report.js';
+import { applyRoi } from './roi.js';
 import { warn } from './terminal.js';
 import { formatBitrate, formatBytes, formatDecibels, formatFrames, formatSpeed } from './units.js';
 
@@ -24,31 +25,33 @@ export interface EncodeResult extends Ending {
 /** What the codec and the output ask of the input. A region is given in the picture as it is shown. */
 export function needsOf({ codec, output: { format }, flags }: EncodePlan): Omit<Purpose, 'pipeCommand'> {
   const keepsOrientation = format.hasTrackHeader && !flags.roi;
-  return { asVideo: codec.isVideo, oneSize: codec.isVideo || format.oneSize, keepsOrientation };
-}
-
-function checkInput({ name, info }: Input, { codec, flags }: EncodePlan): void {
-  if (info.interlacing && !codec.codesFields) warn(`${name} is interlaced; its fields are coded together as frames`);
-  for (const { x, y, width, height } of flags.roi ?? []) {
-    if (x < info.width && y < info.height && x + width > 0 && y + height > 0) continue;
-    warn(`--roi ${x},${y},${width},${height} lies outside the ${info.width}×${info.height} picture`);
-  }
+  return {
+    asVideo: codec.isVideo,
+    oneSize: codec.isVideo || format.oneSize || flags.roi?.includes('auto'),
+    keepsOrientation,
+  };
 }
 
 export async function encodeInput(input: Input, plan: EncodePlan): Promise<EncodeResult | undefined> {
-  checkInput(input, plan);
+  if (input.info.interlacing && !plan.codec.codesFields) {
+    warn(`${input.name} is interlaced; its fields are coded together as frames`);
+  }
   const { flags } = plan;
   const video = plan.codec.codesFields ? input.info : { ...input.info, interlacing: undefined };
   const meter = flags.psnr ? await (await import('./quality-meter.js')).QualityMeter.create() : undefined;
   const reconstructions: Frame[] = [];
   const onReconstruction = plan.recon || meter ? (frame: Frame) => void reconstructions.push(frame) : undefined;
   const reconstructionKind = plan.recon?.format.preferred;
-  const encoder = await plan.codec.createEncoder({
+  const coder = await plan.codec.createEncoder({
     video,
     flags,
     onWarning: warn,
     onReconstruction,
     reconstructionKind,
+  });
+  const encoder = await applyRoi(coder, flags, video).catch((error: unknown) => {
+    coder.close();
+    throw error;
   });
 
   const job = new Job(input, flags.frames);
@@ -78,7 +81,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
     // RGB is converted to the stream's colour space, whereas a later JPEG's own planes would not match it.
     if (plan.codec.isVideo && isRgb(frame.format)) preferred = 'rgb';
     meter?.addSource(frame);
-    return deliver(() => encoder.encode(frame, output.needsKeyFrame));
+    return deliver(() => encoder.encode(frame, { keyFrame: output.needsKeyFrame }));
   }
 
   const flush = (): Promise<void> => deliver(() => encoder.flush());

@@ -5,6 +5,7 @@ import { addDecodeCommand } from './decode.js';
 import { addEncodeCommand } from './encode.js';
 import { addInfoCommand } from './info.js';
 import { createProgram, runProgram } from './program.js';
+import { addTrackCommand } from './track.js';
 
 // This file runs as dist/cli.js.
 const manifestText = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
@@ -13,6 +14,7 @@ const manifest = JSON.parse(manifestText) as { description: string; version: str
 const program = createProgram('fieldcodec').description(manifest.description).version(manifest.version);
 addEncodeCommand(program);
 addDecodeCommand(program);
+addTrackCommand(program);
 addCompareCommand(program);
 addInfoCommand(program);
 await runProgram(program);

@@ -1,6 +1,7 @@
 // Parsers for the values of flags. Commander puts the flag and the value before each message.
 import { InvalidArgumentError } from 'commander';
 import { PIXEL_FORMATS } from '../core/frame.js';
+import type { TargetStrength } from '../core/region-strength.js';
 import type { Area } from '../compare/plane-meter.js';
 import { parseRawFormat, type RawFormat } from '../formats/raw.js';
 import { lowestTerms, MAX_FRAME_RATE, MIN_FRAME_RATE, type Ratio } from '../formats/video.js';
@@ -66,9 +67,26 @@ export function frameRate(text: string): Ratio {
   return refuse(`a number or fraction from ${MIN_FRAME_RATE} to ${MAX_FRAME_RATE}, such as 25, 29.97 or 30000/1001`);
 }
 
-export function rectangle(text: string): Area {
-  const [, x, y, width, height] = (/^(-?\d+),(-?\d+),(\d+),(\d+)$/.exec(text.replace(/ *, */g, ',')) ?? []).map(Number);
-  return width > 0 && height > 0 ? { x, y, width, height } : refuse('x,y,width,height in pixels, such as 64,32,128,96');
+const COORDINATE = /^-?(\d{1,9}\.?\d*|\.\d+)$/;
+
+/** Takes a line of a file of boxes too. */
+export function box(text: string): Area {
+  const parts = text.trim().split(/\s*,\s*|\s+/);
+  const [x, y, width, height] = parts.map(Number);
+  const isBox = parts.length === 4 && parts.every((part) => COORDINATE.test(part)) && width > 0 && height > 0;
+  return isBox ? { x, y, width, height } : refuse('x,y,width,height in pixels, such as 64,32,128,96');
+}
+
+/** A rectangle, `auto`, or the name of a file of boxes. */
+export type RoiSource = Area | string;
+
+export function roiSource(text: string): RoiSource {
+  return /^[-\d.,\s]*$/.test(text) ? box(text) : text;
+}
+
+export function strength(text: string): TargetStrength {
+  if (text === 'auto' || text === 'area') return text;
+  return DECIMAL.test(text) && Number(text) <= 1 ? Number(text) : refuse('a number from 0 to 1, auto or area');
 }
 
 /** For a flag that may be given several times. */

@@ -33,20 +33,34 @@ class Totals {
   private samples = 0;
   private squaredError = 0;
   private ssim = 0;
+  private ssimSamples = 0;
   private maxError = 0;
 
   add(measures: PlaneMeasures, samples: number): void {
     this.samples += samples;
     this.squaredError += measures.meanSquaredError * samples;
-    this.ssim += measures.ssim * samples;
+    if (!Number.isNaN(measures.ssim)) {
+      this.ssim += measures.ssim * samples;
+      this.ssimSamples += samples;
+    }
     this.maxError = Math.max(this.maxError, measures.maxError);
   }
 
   quality(bitDepth: number): Quality {
     const rmsError = Math.sqrt(this.squaredError / this.samples);
     const psnr = 20 * Math.log10(peakOf(bitDepth) / rmsError);
-    return { psnr, ssim: this.ssim / this.samples, rmsError, maxError: this.maxError };
+    return { psnr, ssim: this.ssim / this.ssimSamples, rmsError, maxError: this.maxError };
   }
+}
+
+/** The whole pixels of a picture that an area touches, if there are any. */
+function clip({ x, y, width, height }: Area, picture: Area): Area[] {
+  const [left, top] = [Math.max(0, Math.floor(x)), Math.max(0, Math.floor(y))];
+  const [right, bottom] = [
+    Math.min(picture.width, Math.ceil(x + width)),
+    Math.min(picture.height, Math.ceil(y + height)),
+  ];
+  return right > left && bottom > top ? [{ x: left, y: top, width: right - left, height: bottom - top }] : [];
 }
 
 function subsample({ x, y, width, height }: Area, [across, down]: [number, number]): Area {
@@ -76,21 +90,27 @@ export class Comparer {
     return new Comparer(await PlaneMeter.create(), options);
   }
 
-  add(first: Frame, second: Frame): void {
+  /** With `boxes`, only what lies in them is compared. */
+  add(first: Frame, second: Frame, boxes?: readonly Area[]): void {
     const [a, b] = [resolveFrame(first), resolveFrame(second)];
-    const area = this.sharedArea(a, b);
+    const shared = this.sharedArea(a, b);
+    const areas = (boxes ?? [this.options.area ?? shared]).flatMap((area) => clip(area, shared));
+    if (!boxes && areas.length === 0) {
+      throw new CodecError('invalid-option', `the region lies outside the ${shared.width}×${shared.height} picture`);
+    }
     const { pairs, bitDepth, lumaOnly } = pairChannels(a, b, this.options.matchRanges);
     if (this.frames > 0 && bitDepth !== this.bitDepth) {
       throw new CodecError('invalid-data', `frame ${this.frames + 1} has ${bitDepth} bits, unlike those before it`);
     }
     if (lumaOnly) this.warn(`${a.format} and ${b.format} store colour differently, so only luma is compared`);
-    for (const { name, channels, subsampling } of pairs) {
-      const planeArea = subsample(area, subsampling);
-      const measures = this.meter.measure([a, b], channels, planeArea, bitDepth);
-      const plane = this.planes.get(name) ?? new Totals();
-      this.planes.set(name, plane);
-      for (const totals of [plane, this.overall]) totals.add(measures, planeArea.width * planeArea.height);
-    }
+    for (const area of areas)
+      for (const { name, channels, subsampling } of pairs) {
+        const planeArea = subsample(area, subsampling);
+        const measures = this.meter.measure([a, b], channels, planeArea, bitDepth);
+        const plane = this.planes.get(name) ?? new Totals();
+        this.planes.set(name, plane);
+        for (const totals of [plane, this.overall]) totals.add(measures, planeArea.width * planeArea.height);
+      }
     this.bitDepth = bitDepth;
     this.frames++;
   }
@@ -109,13 +129,7 @@ export class Comparer {
     }
     const [width, height] = [Math.min(a.width, b.width), Math.min(a.height, b.height)];
     if (a.width !== b.width || a.height !== b.height) this.warn(`the sizes are ${sizes}; comparing ${width}×${height}`);
-    const { x, y, ...size } = this.options.area ?? { x: 0, y: 0, width, height };
-    const [left, top] = [Math.max(0, x), Math.max(0, y)];
-    const [right, bottom] = [Math.min(width, x + size.width), Math.min(height, y + size.height)];
-    if (right <= left || bottom <= top) {
-      throw new CodecError('invalid-option', `the region lies outside the ${width}×${height} picture`);
-    }
-    return { x: left, y: top, width: right - left, height: bottom - top };
+    return { x: 0, y: 0, width, height };
   }
 
   private warn(message: string): void {

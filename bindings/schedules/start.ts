@@ -66,7 +66,7 @@ async function startThreaded<Exports, Name extends string>(
   }
   const module = options.module ?? (await embedded.compileShared());
   const wasm = await embedded.instantiate(module);
-  const lanes = new WorkerLanes(Math.max(fewestThreads(plan), Math.min(threads, plan.maxWorkers ?? 0)));
+  const lanes = new WorkerLanes(Math.max(plan.workers, Math.min(threads, plan.maxWorkers ?? 0)));
   lanes.stopOn(options.signal);
   await lanes.start(host, module, wasm.memory);
   return new Runner(plan.name, wasm, lanes);

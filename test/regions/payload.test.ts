@@ -26,7 +26,7 @@ test('any regions come back, and no byte is zero', () => {
 });
 
 test('a huge region still covers any picture', () => {
-  const [region] = readRegionPayload(writeRegionPayload([{ x: -1e9, y: 0, width: 2 ** 31, height: 2 ** 31 }]))!;
+  const [region] = readRegionPayload(writeRegionPayload([{ x: -1e9, y: 0, width: 2 ** 31, height: 2 ** 31 }]));
   expect(region).toMatchObject({ x: -(2 ** 19), width: 2 ** 20, height: 2 ** 19 });
 });
 

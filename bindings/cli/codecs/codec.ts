@@ -1,5 +1,6 @@
 import type { Frame } from '../../core/frame.js';
 import type { Packet } from '../../core/packet.js';
+import type { Region } from '../../core/region.js';
 import type { ColorKind, VideoInfo } from '../../formats/video.js';
 import type { CodecFlags } from './flags.js';
 
@@ -13,9 +14,15 @@ export interface EncoderSetup {
   reconstructionKind?: ColorKind;
 }
 
+export interface FrameOptions {
+  keyFrame: boolean;
+  regions?: Region[];
+  globalMotion?: { x: number; y: number };
+}
+
 /** What `encode` needs of any codec. */
 export interface FrameEncoder {
-  encode(frame: Frame, keyFrame: boolean): Promise<Packet[]>;
+  encode(frame: Frame, options: FrameOptions): Promise<Packet[]>;
   flush(): Promise<Packet[]>;
   close(): void;
   /** For containers. Ready once there is a packet. */

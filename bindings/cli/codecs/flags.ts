@@ -2,6 +2,7 @@
 import { Option } from 'commander';
 import type { Region } from '../../core/region.js';
 import { usageError } from '../program.js';
+import type { TargetStrength } from '../../core/region-strength.js';
 import * as values from '../values.js';
 
 export interface CodecFlags {
@@ -32,7 +33,9 @@ export interface CodecFlags {
   lossless?: boolean;
   coder?: 'pswtc' | 'ezw' | 'spiht';
   fields?: boolean;
-  roi?: Region[];
+  roi?: values.RoiSource[];
+  roiStrength?: TargetStrength;
+  init?: Region;
   roiOnly?: boolean;
 }
 
@@ -58,6 +61,9 @@ export function chosen<Key extends keyof CodecFlags, const Choice extends CodecF
   if (value === undefined || choices.includes(value)) return value;
   throw usageError(`--${key} ${String(value)} does not apply to ${codec}, which takes ${choices.join(' or ')}`);
 }
+
+/** Every codec takes these. */
+export const ROI_FLAGS = ['roi', 'roiStrength', 'init'] as const;
 
 function flag(usage: string, help: string, parse: (text: string, earlier: never) => unknown): Option {
   return new Option(usage, help).argParser(parse as (text: string) => unknown);
@@ -107,5 +113,11 @@ export const CODEC_OPTIONS: readonly Option[] = [
   new Option('--no-fields', 'code whole frames'),
   new Option('--roi-only', 'code nothing but the --roi rectangles'),
 
-  flag('--roi <x,y,w,h>', 'code this rectangle more finely; repeatable', values.repeated(values.rectangle)),
+  flag(
+    '--roi <auto|x,y,w,h|file>',
+    'code a tracked target, a rectangle or listed boxes more finely; repeatable',
+    values.repeated(values.roiSource),
+  ),
+  flag('--roi-strength <0..1|auto|area>', 'how much more finely (default: auto)', values.strength),
+  flag('--init <x,y,w,h>', 'with --roi auto: the target in the first frame', values.box),
 ];

@@ -3,6 +3,7 @@ import type { Frame } from '../../core/frame.js';
 import { colorKindOf, framesPerSecond } from '../../formats/video.js';
 import type { JpegEncodeOptions } from '../../jpeg/index.js';
 import type { Codec, EncoderSetup } from './codec.js';
+import { ROI_FLAGS } from './flags.js';
 import { withSensorDepth } from './sensor-depth.js';
 
 function optionsFor({ width, height }: Frame, { flags, onWarning }: EncoderSetup): JpegEncodeOptions {
@@ -12,7 +13,6 @@ function optionsFor({ width, height }: Frame, { flags, onWarning }: EncoderSetup
     maxBytes: bpp === undefined ? flags.maxBytes : Math.max(1, Math.floor((bpp * width * height) / 8)),
     subsampling: flags.subsampling,
     restartInterval: flags.restart,
-    regions: flags.roi,
   };
 }
 
@@ -32,7 +32,7 @@ export const jpeg: Codec = {
   // prettier-ignore
   flags: [
     'quality', 'ratio', 'bpp', 'maxBytes', 'maxError', 'bitDepth', 'range', 'subsampling', 'tables', 'huffman',
-    'trellis', 'restart', 'protectTargets', 'roi',
+    'trellis', 'restart', 'protectTargets', ...ROI_FLAGS,
   ],
 
   async createEncoder(setup) {
@@ -40,9 +40,9 @@ export const jpeg: Codec = {
     const duration = 1e6 / framesPerSecond(setup.video);
     let count = 0;
     return {
-      async encode(source) {
+      async encode(source, { regions }) {
         const frame = withSensorDepth(source, setup.flags.bitDepth);
-        const data = await encodeJpeg(frame, optionsFor(frame, setup)).catch(inFlagTerms);
+        const data = await encodeJpeg(frame, { ...optionsFor(frame, setup), regions }).catch(inFlagTerms);
         const format = (setup.reconstructionKind ?? colorKindOf(frame.format)) === 'yuv' ? 'YUV' : undefined;
         setup.onReconstruction?.(await decodeJpeg(data, { format, maxPixels: Infinity }));
         return [{ type: 'key', timestamp: Math.round(count++ * duration), duration: Math.round(duration), data }];

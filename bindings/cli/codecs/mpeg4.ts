@@ -1,6 +1,6 @@
 import { framesPerSecond } from '../../formats/video.js';
 import type { Codec } from './codec.js';
-import { chosen } from './flags.js';
+import { chosen, ROI_FLAGS } from './flags.js';
 
 export const mpeg4: Codec = {
   name: 'mpeg4',
@@ -16,13 +16,13 @@ export const mpeg4: Codec = {
     'searchRange',
     'threads',
     'schedule',
-    'roi',
+    ...ROI_FLAGS,
   ],
 
   async createEncoder({ video, flags, onWarning, onReconstruction }) {
     const { Mpeg4Encoder } = await import('../../mpeg4/index.js');
     const { width, height, pixelAspect } = video;
-    const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, roi } = flags;
+    const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads } = flags;
     const encoder = await Mpeg4Encoder.create({
       ...{ width, height, frameRate: framesPerSecond(video), pixelAspect },
       ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, onWarning, onReconstruction },
@@ -30,7 +30,7 @@ export const mpeg4: Codec = {
       schedule: chosen(flags, 'schedule', 'mpeg4', ['single', 'pipeline']),
     });
     return {
-      encode: (frame, keyFrame) => encoder.encode(frame, { keyFrame, regions: roi }),
+      encode: (frame, { keyFrame, regions }) => encoder.encode(frame, { keyFrame, regions }),
       flush: () => encoder.flush(),
       close: () => encoder.close(),
     };

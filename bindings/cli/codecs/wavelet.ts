@@ -3,7 +3,7 @@ import { framesPerSecond } from '../../formats/video.js';
 import type { WaveletEncodeOptions, WaveletEncoder } from '../../wavelet/index.js';
 import { usageError } from '../program.js';
 import type { Codec, EncoderSetup } from './codec.js';
-import { chosen } from './flags.js';
+import { chosen, ROI_FLAGS } from './flags.js';
 import { withSensorDepth } from './sensor-depth.js';
 
 function codingOptions({ video, flags, onWarning }: EncoderSetup): WaveletEncodeOptions {
@@ -24,14 +24,14 @@ export const wavelet: Codec = {
   codesFields: true,
   // prettier-ignore
   flags: [
-    'ratio', 'bpp', 'maxBytes', 'bitrate', 'lossless', 'coder', 'fields', 'bitDepth', 'threads', 'schedule', 'roi',
+    'ratio', 'bpp', 'maxBytes', 'bitrate', 'lossless', 'coder', 'fields', 'bitDepth', 'threads', 'schedule', ...ROI_FLAGS,
     'roiOnly',
   ],
 
   async createEncoder(setup) {
     const library = await import('../../wavelet/index.js');
     const { video, flags, onReconstruction } = setup;
-    const { bitrate, threads, roi: regions } = flags;
+    const { bitrate, threads } = flags;
     const options = codingOptions(setup);
     const schedule = chosen(flags, 'schedule', 'wavelet', ['single', 'fields']);
     const frameRate = framesPerSecond(video);
@@ -45,7 +45,7 @@ export const wavelet: Codec = {
     }
 
     return {
-      async encode(source) {
+      async encode(source, { regions }) {
         const frame = withSensorDepth(source, flags.bitDepth);
         const index = count++;
         // With no frame rate this may be the only picture, which needs neither times in its header nor workers.

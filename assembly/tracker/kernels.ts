@@ -1,0 +1,11 @@
+export { arenaStart } from '../common/arena';
+export { detailSad, extractDetail, sumFlowTerms } from './block-motion';
+export { correlate } from './correlation-filter';
+export { applyWindow, centralGradient, computeFeatures } from './features';
+export { forwardFft, inverseFft } from './fft';
+export { blendFloats, dotFloats } from './floats';
+export { rgbToLuma8 } from './luma';
+export { limitChanges } from './movers';
+export { halveBytes, halveWords } from './pyramid';
+export { mixColumns, mixRows } from './sampler';
+export { ringContrast } from './spots';

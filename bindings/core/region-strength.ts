@@ -1,0 +1,56 @@
+// Strengths that follow from how much of the picture the targets cover.
+import { checkOption } from './checks.js';
+import { type Region, toBlockRegions } from './region.js';
+
+export type TargetStrength = number | 'auto' | 'area';
+
+/** 8^0.01: a hundredth of strength divides the quantiser step by this, and multiplies the bits by about as much. */
+const GAIN_PER_HUNDREDTH = 1.021012125707193;
+/** What `auto` gives a small target: a strength of 0.7. */
+const MOST_AUTO_GAIN = 4.28;
+/** It gives less where the targets would take more than this share of the bits. */
+const MOST_AUTO_SHARE = 1 / 3;
+
+export function checkTargetStrength(field: string, strength: TargetStrength | undefined): void {
+  if (strength === undefined || strength === 'auto' || strength === 'area') return;
+  if (typeof strength !== 'number' || !(strength >= 0 && strength <= 1)) {
+    checkOption.fail(field, strength, 'a number from 0 to 1, auto or area');
+  }
+}
+
+/** The share of the picture's macroblocks that the regions touch. */
+function coverage(regions: readonly Region[], width: number, height: number): number {
+  const columns = Math.ceil(width / 16);
+  const touched = new Set<number>();
+  for (const { left, top, right, bottom } of toBlockRegions(regions, width, height, 16)) {
+    for (let row = top; row < bottom; row++)
+      for (let column = left; column < right; column++) touched.add(row * columns + column);
+  }
+  return touched.size / (columns * Math.ceil(height / 16));
+}
+
+/** Counted up, because engines may differ in `Math.log`. */
+function strengthFor(gain: number): number {
+  let hundredths = 0;
+  for (let reached = Math.sqrt(GAIN_PER_HUNDREDTH); reached < gain && hundredths < 100; reached *= GAIN_PER_HUNDREDTH) {
+    hundredths++;
+  }
+  return hundredths / 100;
+}
+
+/** Gives a strength to each region that has none. */
+export function withStrength(
+  regions: readonly Region[],
+  strength: TargetStrength = 'auto',
+  width: number,
+  height: number,
+): Region[] {
+  if (typeof strength === 'number')
+    return regions.map((region) => ({ ...region, strength: region.strength ?? strength }));
+  const area = coverage(regions, width, height);
+  // The targets' bits a pixel over the background's, when they get `share` of the rate.
+  const gainAt = (share: number): number => (area === 1 ? 1 : share / area / ((1 - share) / (1 - area)));
+  const areaGain = gainAt(1 - (area - 1) * (area - 1));
+  const gain = strength === 'area' ? areaGain : Math.max(areaGain, Math.min(MOST_AUTO_GAIN, gainAt(MOST_AUTO_SHARE)));
+  return withStrength(regions, strengthFor(gain), width, height);
+}
