@@ -1,13 +1,12 @@
 // From a container's timestamps to a frame rate, and to times that start at zero and always rise.
 import { toRatio } from '../core/ratio.js';
-import type { Track, TrackClock, TrackPacket } from './track.js';
+import { lookAhead, type Track, type TrackClock } from './track.js';
 import { checkedFrameRate, DEFAULT_FRAME_RATE, type Ratio } from './video.js';
 
 /** QuickTime's tick. Coarser ticks are chosen to suit the rate, and round nothing. */
 const MAX_TOLERANCE = 1e6 / 600;
 /** A pipe may be live, so it is not kept waiting long. */
 const SAMPLED_PACKETS = { live: 16, stored: 250 };
-const MAX_SAMPLED_BYTES = 16 << 20;
 /** As many as a cut through reordered frames may leave out. */
 const FEW_MISSING_FRAMES = 8;
 const MAX_RATE_TERM = 100_000;
@@ -52,36 +51,19 @@ export function frameRateOf(timestamps: number[], tolerance: number, stated?: Ra
   return checkedFrameRate((isFull && candidates.find(fits)) || toRatio((1e6 * gaps.length) / span, MAX_RATE_TERM));
 }
 
-/** Reads the first packets ahead for their times. A failure among them waits its turn. */
+/** Reads the first packets ahead for their times. */
 export async function withSampledRate(track: Track, isLive: boolean): Promise<Track> {
-  const source = track.packets[Symbol.asyncIterator]();
-  const held: TrackPacket[] = [];
-  const times: number[] = [];
-  let [bytes, latest] = [0, -Infinity];
-  let failure: Error | undefined;
   const wanted = isLive ? SAMPLED_PACKETS.live : SAMPLED_PACKETS.stored;
-  try {
-    for (let next; bytes < MAX_SAMPLED_BYTES && held.length < 2 * wanted && !(next = await source.next()).done;) {
-      const { data, timestamp = NaN } = next.value;
-      held.push({ ...next.value, data: new Uint8Array(data) });
-      // Stopping before a frame later than all others leaves no gaps for B-frames that are yet to come.
-      if (times.length >= wanted && timestamp > latest) break;
-      times.push(timestamp);
-      latest = Math.max(latest, timestamp);
-      bytes += data.length;
-    }
-  } catch (error) {
-    failure = error as Error;
-  }
-  async function* packets(): AsyncGenerator<TrackPacket, void> {
-    for (let packet; (packet = held.shift());) yield packet;
-    if (failure) throw failure;
-    yield* { [Symbol.asyncIterator]: () => source };
-  }
+  const times: number[] = [];
+  const packets = await lookAhead(track.packets, ({ timestamp = NaN }) => {
+    // Stopping before a frame later than all others leaves no gaps for B-frames that are yet to come.
+    if (times.length >= wanted && timestamp > Math.max(...times)) return false;
+    return times.push(timestamp) < 2 * wanted;
+  });
   const { clock } = track;
   const isTimed = clock && !times.some(Number.isNaN);
   const frameRate = isTimed ? frameRateOf(beforeLeap(times, clock), clock.tolerance, track.frameRate) : undefined;
-  return { ...track, frameRate, clock: frameRate && clock, packets: packets() };
+  return { ...track, frameRate, clock: frameRate && clock, packets };
 }
 
 function beforeLeap(times: number[], { mayLeap }: TrackClock): number[] {

@@ -5,6 +5,8 @@ import { UnitSplitter } from '../core/start-code-units.js';
 import type { ByteReader } from './bytes.js';
 import type { FrameSource, Orientation, Ratio, ReadOptions } from './video.js';
 
+const MAX_HELD_BYTES = 16 << 20;
+
 export interface TrackPacket {
   /** Empty for a dropped frame. */
   data: Uint8Array;
@@ -45,6 +47,27 @@ export interface Track {
   /** In decoding order. It throws where the file breaks off. A packet's bytes are valid until the next. */
   packets: AsyncIterable<TrackPacket>;
   close?(): void;
+}
+
+/** Shows packets to `wantsMore` until it has seen enough, and then gives all of them. A failure waits its turn. */
+export async function lookAhead(packets: Track['packets'], wantsMore: (packet: TrackPacket) => boolean): Promise<Track['packets']> {
+  const source = packets[Symbol.asyncIterator]();
+  const held: TrackPacket[] = [];
+  let failure: Error | undefined;
+  try {
+    for (let bytes = 0, next; bytes < MAX_HELD_BYTES && !(next = await source.next()).done; ) {
+      held.push({ ...next.value, data: new Uint8Array(next.value.data) });
+      bytes += next.value.data.length;
+      if (!wantsMore(next.value)) break;
+    }
+  } catch (error) {
+    failure = error as Error;
+  }
+  return (async function* () {
+    for (let packet; (packet = held.shift()); ) yield packet;
+    if (failure) throw failure;
+    yield* { [Symbol.asyncIterator]: () => source };
+  })();
 }
 
 async function* readUnits(reader: ByteReader): AsyncGenerator<TrackPacket, void> {

@@ -25,6 +25,7 @@ const files = {
   'MPEG-TS whose clock wraps': await copy('-output_ts_offset 95441.5 out.ts'),
   'camcorder MPEG-TS': await copy('-mpegts_m2ts_mode 1 -c:a ac3 -ar 48000 out.m2ts'),
   AVI: await copy('-bsf:v h264_mp4toannexb -r 30000/1001 -an out.avi'),
+  'AVI as FFmpeg copies it': await copy('-an out.avi'),
   'Annex B': await copy('out.264'),
 };
 
@@ -34,7 +35,7 @@ function expectTimes(times: number[], wanted: number[], tolerance = 2e-5) {
 }
 
 describe.each(Object.entries(files))('H.264 in %s', (name, file) => {
-  const isTimed = !['AVI', 'Annex B'].includes(name);
+  const isTimed = !/AVI|Annex B/.test(name);
 
   it.each(Object.entries({ file: readFile, pipe: readPipe }))('gives what went in, from a %s', async (_, read) => {
     const { info, bytes, times, warnings, failure } = await read(file);

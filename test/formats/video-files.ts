@@ -12,8 +12,9 @@ export async function ffmpeg(command: string, input?: Uint8Array) {
   return Buffer.from((await ffmpegWasm(command.split(' '), input ? { in: input } : {})).output);
 }
 
+/** It scrolls, so that no two frames are alike. */
 export const testCard = (frames: number, size = '64x48', rate = '25') =>
-  `-f lavfi -i testsrc2=s=${size}:r=${rate},trim=end_frame=${frames},format=yuv420p`;
+  `-f lavfi -i testsrc2=s=${size}:r=${rate},trim=end_frame=${frames},scroll=h=0.04,format=yuv420p`;
 
 /** Every frame once, in the format it was coded in. */
 export const framesByFfmpeg = (file: Uint8Array, flags = '') =>

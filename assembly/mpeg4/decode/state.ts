@@ -69,7 +69,7 @@ class Layer {
   quarters: i32;
   usesMatrices: bool;
   isPartitioned: bool;
-  /** The stream is libavcodec's, whose encoder departs from the standard in two places that we follow. */
+  /** The stream is libavcodec's, whose encoder departs from the standard in three places that we follow. */
   isFromLibavcodec: bool;
   /** Bits of vop_time_increment. */
   timeBits: u32;

@@ -87,7 +87,9 @@ export function readVectors(macroblock: Macroblock): void {
   const a = left.vector1 & hasLeft;
   const b = above.vector2 & hasAbove;
   const c = aboveRight.vector2 & hasAboveRight;
-  const first = readVector(hasLeft + hasAbove + hasAboveRight < -1 ? median(a, b, c) : a | b | c, fcode);
+  // In a picture one macroblock wide, libavcodec takes the median of the one above and two zeros.
+  const takesMedian = hasLeft + hasAbove + hasAboveRight < -1 || (layer.isFromLibavcodec && layer.columns == 1);
+  const first = readVector(takesMedian ? median(a, b, c) : a | b | c, fcode);
   setVectors(macroblock, first);
   if (macroblock.kind != Kind.Inter4V) return;
 

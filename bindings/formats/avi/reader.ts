@@ -7,6 +7,7 @@ import type { Track, TrackPacket } from '../track.js';
 import { DEFAULT_FRAME_RATE } from '../video.js';
 import { type AviHeader, readHeaderList } from './read-header.js';
 import { CHUNK_HEADER_BYTES, LIST_HEADER_BYTES, nameAt, uint32At, UNKNOWN_LENGTH } from './riff.js';
+import { withoutPadding } from './spacing.js';
 
 const MAX_HEADER_BYTES = 4 * 2 ** 20;
 const MAX_FRAME_BYTES = 128 * 2 ** 20;
@@ -145,5 +146,5 @@ export async function readAvi(reader: ByteReader, onWarning: Warn): Promise<Trac
   const header = await readHeader(reader);
   // To a pipe, FFmpeg writes a huge number for the frames.
   const expectedFrames = (await peekChunk(reader))?.length === UNKNOWN_LENGTH ? undefined : header.expectedFrames;
-  return { ...header, expectedFrames, packets: new MovieReader(reader, header, onWarning).packets() };
+  return withoutPadding({ ...header, expectedFrames, packets: new MovieReader(reader, header, onWarning).packets() });
 }

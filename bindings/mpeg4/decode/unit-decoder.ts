@@ -127,6 +127,7 @@ export class UnitDecoder {
       return true;
     }
     const header = readVopHeader(unit, layer);
+    if (mustBeWhole && header.isDamaged) return false;
     const time = timeline.timeOf(header, layer.ticksPerSecond);
     if (timeline.isPlaceholder(header, time)) {
       timeline.passPlaceholder();
