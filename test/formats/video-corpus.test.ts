@@ -32,9 +32,11 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
   it('orders B-frames that the header denies', async () => {
     const name = 'mpeg4/foreman_4frames.m4v';
     const { bytes, frames } = await readPath(corpusPath(name));
-    // FFmpeg finds out late, and gives the first frame twice.
+    // FFmpeg finds out late, and gives the P-frame both before and after them.
     const theirs = await framesByFfmpeg(readFileSync(corpusPath(name)));
-    expect([frames.length, firstDifference(bytes, theirs.subarray(frames[0].data.length))]).toEqual([4, -1]);
+    const frameBytes = frames[0].data.length;
+    const ordered = Buffer.concat([theirs.subarray(0, frameBytes), theirs.subarray(2 * frameBytes)]);
+    expect([frames.length, firstDifference(bytes, ordered)]).toEqual([4, -1]);
   });
 
   it.each([

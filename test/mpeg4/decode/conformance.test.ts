@@ -79,16 +79,17 @@ describe.skipIf(!hasProgram('ffmpeg'))("Xvid's streams", () => {
     ['-q:v 4', { width: 50, height: 34 }],
   ])('%s %j', (flags, clip) => expectAsFfmpeg(encodeXvid(flags, clip)));
 
-  it('with packed B-frames give one frame for each chunk of an AVI file', async () => {
+  it('with packed B-frames come in order from AVI, with no frame for a placeholder', async () => {
     const file = encodeXvid('-q:v 4 -bf 2 -f avi', { frames: 20, scene: 'surveillance' });
     expect(file.toString('latin1')).toMatch(/DivX\d+b\d+p/);
     expect(vopsOf(file).some(({ type }) => type === 'B')).toBe(true);
     const { frames, warnings } = await readPipe(file);
-    expect([frames.length, warnings]).toEqual([file.toString('latin1').match(/00dc/g).length, []]);
+    expect(warnings).toEqual([]);
     // The encoder's delay leaves two chunks empty after the first, and FFmpeg never gives the last packed frame.
     const bytes = Buffer.concat(frames.toSpliced(1, 2).map(({ data }) => data));
     const theirs = await decodeByFfmpeg(file, []);
     const compared = theirs.length - frames[0].data.length;
+    expect(bytes.length - theirs.length).toBeOneOf([0, frames[0].data.length]);
     expect(firstDifference(bytes.subarray(0, compared), theirs.subarray(0, compared))).toBe(-1);
   });
 
