@@ -50,12 +50,15 @@ export interface Track {
 }
 
 /** Shows packets to `wantsMore` until it has seen enough, and then gives all of them. A failure waits its turn. */
-export async function lookAhead(packets: Track['packets'], wantsMore: (packet: TrackPacket) => boolean): Promise<Track['packets']> {
+export async function lookAhead(
+  packets: Track['packets'],
+  wantsMore: (packet: TrackPacket) => boolean,
+): Promise<Track['packets']> {
   const source = packets[Symbol.asyncIterator]();
   const held: TrackPacket[] = [];
   let failure: Error | undefined;
   try {
-    for (let bytes = 0, next; bytes < MAX_HELD_BYTES && !(next = await source.next()).done; ) {
+    for (let bytes = 0, next; bytes < MAX_HELD_BYTES && !(next = await source.next()).done;) {
       held.push({ ...next.value, data: new Uint8Array(next.value.data) });
       bytes += next.value.data.length;
       if (!wantsMore(next.value)) break;
@@ -64,7 +67,7 @@ export async function lookAhead(packets: Track['packets'], wantsMore: (packet: T
     failure = error as Error;
   }
   return (async function* () {
-    for (let packet; (packet = held.shift()); ) yield packet;
+    for (let packet; (packet = held.shift());) yield packet;
     if (failure) throw failure;
     yield* { [Symbol.asyncIterator]: () => source };
   })();

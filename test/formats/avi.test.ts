@@ -13,7 +13,13 @@ import { describeFile, ffmpeg, framesByFfmpeg, readFile, readPipe, testCard } fr
 const FRAME_BYTES = 64 * 48 * 1.5;
 const video = { format: 'I420', bitDepth: 8, width: 64, height: 48, frameRate: [30000, 1001], pixelAspect: [4, 3] };
 const sources = paintFrames(SCENES.moving, 64, 48, 20);
-const mpeg4 = await encodeAll(Mpeg4Encoder, sources, { frameRate: 30000 / 1001, qp: 4, gop: 5, sceneCut: false, schedule: 'single' });
+const mpeg4 = await encodeAll(Mpeg4Encoder, sources, {
+  frameRate: 30000 / 1001,
+  qp: 4,
+  gop: 5,
+  sceneCut: false,
+  schedule: 'single',
+});
 const jpegs = await Promise.all(sources.map(async (frame) => ({ type: 'key', data: await encodeJpeg(frame) })));
 
 async function mux(codec, packets, seekable = true, maxSegmentBytes?: number) {
@@ -52,7 +58,9 @@ describe.each([
 
 describe('AVI as input', () => {
   it.each(['yuvj420p', 'yuvj422p'])("gives FFmpeg's Motion JPEG in %s, among audio", async (format) => {
-    const file = await ffmpeg(`${testCard(5)} -f lavfi -i sine=d=0.2 -c:v mjpeg -pix_fmt ${format} -c:a pcm_u8 out.avi`);
+    const file = await ffmpeg(
+      `${testCard(5)} -f lavfi -i sine=d=0.2 -c:v mjpeg -pix_fmt ${format} -c:a pcm_u8 out.avi`,
+    );
     const [{ bytes, warnings }, theirs] = [await readFile(file), await framesByFfmpeg(file)];
     expect(bytes.length).toBe(theirs.length);
     expect(theirs.every((sample, index) => Math.abs(sample - bytes[index]) <= 1)).toBe(true);

@@ -20,7 +20,12 @@ export default [
   {
     module,
     kernel: 'dequantiseWeighted',
-    prepare: (setup) => [levels(setup), setup.words(setup.values(64, 1, 255)), setup.random.int(1, 31), setup.random.int(0, 1)],
+    prepare: (setup) => [
+      levels(setup),
+      setup.words(setup.values(64, 1, 255)),
+      setup.random.int(1, 31),
+      setup.random.int(0, 1),
+    ],
     twin: plain.dequantiseWeighted,
   },
   {
@@ -70,7 +75,8 @@ export default [
       return [target, setup.pixels(48 * rows), 48, width, rows];
     },
     twin({ u8 }, target, source, stride, width, rows) {
-      for (let y = 0; y < rows; y++) u8.copyWithin(target + y * width, source + y * stride, source + y * stride + width);
+      for (let y = 0; y < rows; y++)
+        u8.copyWithin(target + y * width, source + y * stride, source + y * stride + width);
       return target + width * rows;
     },
   },

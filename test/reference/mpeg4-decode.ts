@@ -16,12 +16,27 @@ function interpolate(line: number[], quarter: number, rounding: number) {
   });
 }
 
-export function predictQuarter({ u8 }: Memory, target, targetStride, source, stride, size, quarterX, quarterY, rounding, averages) {
+export function predictQuarter(
+  { u8 }: Memory,
+  target,
+  targetStride,
+  source,
+  stride,
+  size,
+  quarterX,
+  quarterY,
+  rounding,
+  averages,
+) {
   const rows = Array.from({ length: size + 1 }, (_, y) =>
     interpolate([...u8.subarray(source + y * stride, source + y * stride + size + 1)], quarterX, rounding),
   );
   for (let x = 0; x < size; x++) {
-    interpolate(rows.map((row) => row[x]), quarterY, rounding).forEach((value, y) => {
+    interpolate(
+      rows.map((row) => row[x]),
+      quarterY,
+      rounding,
+    ).forEach((value, y) => {
       const at = target + y * targetStride + x;
       u8[at] = averages ? (u8[at] + value + 1) >> 1 : value;
     });

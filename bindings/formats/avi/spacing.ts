@@ -10,7 +10,8 @@ const MAX_SAMPLED_SLOTS = 1000;
 export async function withoutPadding(track: Track): Promise<Track> {
   const slots: number[] = [];
   const spacing = (): number => slots[1] - slots[0];
-  const isEven = (): boolean => slots.every((slot, index) => index < 1 || (spacing() > 1 && slot === slots[0] + index * spacing()));
+  const isEven = (): boolean =>
+    slots.every((slot, index) => index < 1 || (spacing() > 1 && slot === slots[0] + index * spacing()));
   let slot = 0;
   const packets = await lookAhead(track.packets, ({ data }) => {
     if (data.length > 0) slots.push(slot);

@@ -53,7 +53,8 @@ async function complete(demuxed: Demuxed, file: Mp4File, movie: Span, onWarning:
     track.clock.edit = followEdits(edits, media);
     if (!track.clock.edit) onWarning('its edit list reorders or speeds up parts, and is ignored; every frame is read');
   }
-  return file.isPiped && isFragmented ? withSampledRate(track, true) : withIndexedRate(demuxed);
+  // Only a file's length bounds the number of frames that its index may claim.
+  return file.isPiped ? withSampledRate(track, isFragmented) : withIndexedRate(demuxed);
 }
 
 export async function readMp4(reader: ByteReader, onWarning: Warn): Promise<Track> {

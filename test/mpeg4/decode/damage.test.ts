@@ -65,7 +65,8 @@ function mutate(stream: Buffer, random: Random) {
     const kind = random.int(0, 5);
     if (kind === 0) bytes.fill(random.pick([0, 255]), at, end);
     else if (kind === 1) bytes.set(random.bytes(end - at), at);
-    else if (kind === 2) bytes = Buffer.concat([bytes.subarray(0, at), bytes.subarray(Math.max(0, end + random.int(-80, 0)))]);
+    else if (kind === 2)
+      bytes = Buffer.concat([bytes.subarray(0, at), bytes.subarray(Math.max(0, end + random.int(-80, 0)))]);
     else bytes[at] ^= 1 << random.int(0, 7);
   }
   return bytes;

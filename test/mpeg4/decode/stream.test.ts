@@ -38,7 +38,10 @@ describe('Mpeg4Decoder', () => {
   it('takes headers apart, and hands timestamps back in display order', async () => {
     const starts = vopsOf(stream).map(({ at }) => at);
     const times = [0, 35, 10, 22, 90, 50, 61];
-    const packets = starts.map((at, index) => ({ data: stream.subarray(at, starts[index + 1]), timestamp: times[index] }));
+    const packets = starts.map((at, index) => ({
+      data: stream.subarray(at, starts[index + 1]),
+      timestamp: times[index],
+    }));
     const { bytes, frames } = await decodePieces(packets, { description: stream.subarray(0, starts[0]) });
     expect(firstDifference(bytes, expected)).toBe(-1);
     expect(frames.map(({ timestamp }) => timestamp)).toEqual([0, 10, 22, 35, 50, 61, 90]);

@@ -24,7 +24,9 @@ export async function encodeLibavcodec(flags: string, clip: Clip = {}) {
 /** Only the system's FFmpeg has Xvid. */
 export function encodeXvid(flags: string, clip: Clip = {}) {
   const { bytes, input } = source(clip);
-  return Buffer.from(ffmpegNative([...input, '-', '-c:v', 'libxvid', '-f', 'm4v', ...flags.split(' '), '-'], bytes).output);
+  return Buffer.from(
+    ffmpegNative([...input, '-', '-c:v', 'libxvid', '-f', 'm4v', ...flags.split(' '), '-'], bytes).output,
+  );
 }
 
 /** FFmpeg would pick another inverse DCT for a stream from Xvid. Ours rounds as its usual one does. */
@@ -47,7 +49,7 @@ export const decode = (stream: Uint8Array, options = {}) => decodePieces([stream
 /** Where each VOP starts, and its type. */
 export function vopsOf(stream: Buffer) {
   const vops: { at: number; type: string }[] = [];
-  for (let at = -1; (at = stream.indexOf(Buffer.of(0, 0, 1, 0xb6), at + 1)) >= 0; ) {
+  for (let at = -1; (at = stream.indexOf(Buffer.of(0, 0, 1, 0xb6), at + 1)) >= 0;) {
     vops.push({ at, type: 'IPBS'[stream[at + 4] >> 6] });
   }
   return vops;
