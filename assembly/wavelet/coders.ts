@@ -11,10 +11,10 @@ export const EZW = 1;
 
 export let coder = PSWTC;
 
-export function allocateCoder(chosen: i32): void {
+export function allocateCoder<Side>(chosen: i32): void {
   coder = chosen;
-  if (coder == PSWTC) allocatePswtc();
-  else if (coder == EZW) allocateEzw();
+  if (coder == PSWTC) allocatePswtc<Side>();
+  else if (coder == EZW) allocateEzw<Side>();
   else allocateSpiht();
   allocateList();
 }

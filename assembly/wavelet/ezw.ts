@@ -3,6 +3,7 @@
 // node before are significant. The subordinate pass refines magnitudes, largest first.
 import {
   allocate,
+  allocateNodeStates,
   Band,
   bandAt,
   bandNumbered,
@@ -47,9 +48,9 @@ let sortSpace: usize = 0;
 /** The most of `sortSpace` that was used. */
 let sortBytes: usize = 0;
 
-export function allocateEzw(): void {
+export function allocateEzw<Side>(): void {
   models = allocate(MODEL_COUNT * LEARNING_BYTES);
-  flags = allocate(codedEnd);
+  flags = allocateNodeStates<Side>(1);
   sortSpace = allocate(<u64>nodeCount * ENTRY_BYTES);
 }
 

@@ -5,5 +5,5 @@ export { bitsInUse, separateColors, toFloats, unpackChannel } from './encode/imp
 export { quantiseFloats, quantiseIntegers } from './encode/quantise';
 export { lift53, lift97, liftSixRows, mergeRow, splitRow, synthesiseRow } from './lifting';
 export { dealGroups } from './pswtc/agenda';
-export { applyStamp, warmChildren } from './pswtc/cells';
+export { applyStamp } from './pswtc/cells';
 export { gatherRow } from './trees';

@@ -11,6 +11,7 @@
 //           └───────────────────────────────────────┘
 //
 // A band starts at a multiple of 64 and has a gutter of two nodes all round, so neighbours need no bounds checks.
+import { isEncoding } from './range-coder';
 
 export const LEVELS = 6;
 const MAX_COMPONENTS = 4;
@@ -53,9 +54,11 @@ export class Band {
   testModels: usize;
   signModels: usize;
   stamps: usize;
-  /** Decoding 9/7: a quantiser step, and what a positive coefficient adds to its neighbours beside it and above. */
+  /** Decoding 9/7: what a positive coefficient adds to its neighbours, and a 32nd of a step. Four make a vector. */
+  leanLeft: f32;
   step: f32;
-  leanAcross: f32;
+  leanRight: f32;
+  spareLane: f32;
   leanDown: f32;
 
 
@@ -88,6 +91,11 @@ export function allocate(bytes: u64): usize {
   const address = <usize>arenaEnd;
   arenaEnd += (bytes + 63) & ~63;
   return address;
+}
+
+/** A coder's memory of each node. A decoder is done with it before it fills the bands, so there it borrows theirs. */
+export function allocateNodeStates<Side>(bytesEach: u32): usize {
+  return isEncoding<Side>() ? allocate(<u64>codedEnd * bytesEach) : values;
 }
 
 /** The bytes laid out so far. */

@@ -1,5 +1,5 @@
 // The binary arithmetic coder under all three tree coders. The range lies between 2²⁴ and 2⁵⁶ and is renewed 32 bits
-// at a time, so the one branch besides the decision itself is rarely taken.
+// at a time, so its one branch is rarely taken. Nothing here branches on a decision.
 //
 // Each coder is written once, for both directions: `code…<Side>(model, bit)` writes `bit` and returns it when
 // encoding, and ignores it and returns what it reads when decoding. The other side's code is compiled away.
@@ -17,6 +17,9 @@ const WINDOW_BYTES: usize = 7;
 const FULL_RANGE: u64 = (1 << 56) - 1;
 const LEAST_RANGE: u64 = 1 << 24;
 
+/** A model's chance of a 1 moves toward 65535 or toward this. */
+const LEAST_CHANCE: u32 = 32;
+
 let range: u64 = 0;
 /** Encoding: the bottom of the range. Decoding: how far above the bottom the stream's value lies. */
 let offset: u64 = 0;
@@ -27,10 +30,10 @@ let streamEnd: usize = 0;
 export let exhausted = false;
 
 export function startStream<Side>(stream: usize, length: usize): void {
-  range = FULL_RANGE;
   streamStart = stream;
   streamEnd = stream + length;
   exhausted = length < WINDOW_BYTES;
+  range = FULL_RANGE;
   position = isEncoding<Side>() ? stream : stream + WINDOW_BYTES;
   offset = isEncoding<Side>() || exhausted ? 0 : bswap(load<u64>(stream)) >> 8;
 }
@@ -65,7 +68,12 @@ export function finishStream(): usize {
 
 @inline
 function renew<Side>(): void {
-  if (range >= LEAST_RANGE) return;
+  if (range < LEAST_RANGE) takeWord<Side>();
+}
+
+
+@inline
+function takeWord<Side>(): void {
   if (isEncoding<Side>()) {
     writeWord();
   } else if (position + 4 > streamEnd) {
@@ -77,31 +85,59 @@ function renew<Side>(): void {
   }
 }
 
-/** A steady model is the chance of a 1 in 16 bits. It starts from a good guess and moves slowly. */
+/** A steady model is the chance of a 1 in 16 bits. It starts from a good guess and moves at a fixed pace. */
 export const STEADY_BYTES: usize = 2;
-const STEADY_SHIFT = 6;
+const STEADY_SHIFT = 5;
 
-/** For decisions that the caller branches on. */
+/**
+ * Narrows the range by one decision, and returns it as a mask: −1 for a 1, which takes the lower part of the range.
+ * Masks make a shorter chain than `select`, which V8 compiles to a flag, a test and a move.
+ */
 @inline
-export function codeSteady<Side>(model: usize, bit: bool): bool {
+function narrow<Side>(chance: u32, bit: u32): i32 {
+  const whole = range;
+  const bound = (whole >> 16) * chance;
+  const moved = isEncoding<Side>() ? offset + bound : offset - bound;
+  const mask: i64 = isEncoding<Side>() ? -(<i64>bit) : (<i64>moved) >> 63;
+  offset = isEncoding<Side>() ? moved - (bound & mask) : moved + (bound & mask);
+  const rest = whole - bound;
+  range = rest ^ ((rest ^ bound) & mask);
+  return <i32>mask;
+}
+
+
+@inline
+function adapted(chance: u32, mask: i32, shift: i32): u32 {
+  return chance + ((<i32>(LEAST_CHANCE - chance) + (mask & (0xffff - LEAST_CHANCE))) >> shift);
+}
+
+/** `bit` and the result are 0 or 1. */
+@inline
+export function codeSteady<Side>(model: usize, bit: u32): u32 {
   renew<Side>();
   const chance: u32 = load<u16>(model);
-  const bound = (range >> 16) * chance;
-  if (isEncoding<Side>() ? bit : offset < bound) {
-    range = bound;
-    store<u16>(model, chance + ((0xffff - chance) >> STEADY_SHIFT));
-    return true;
-  }
-  offset = isEncoding<Side>() ? offset + bound : offset - bound;
-  range -= bound;
-  store<u16>(model, chance - (chance >> STEADY_SHIFT));
-  return false;
+  const mask = narrow<Side>(chance, bit);
+  store<u16>(model, adapted(chance, mask, STEADY_SHIFT));
+  return -mask;
+}
+
+/**
+ * The same with one of two models: `first` if `mask` is 0, and `second` if it is −1. Both are read before the mask is
+ * needed, so that it can be the last decision's without making this one wait. Returns this decision's mask.
+ */
+@inline
+export function codeSteadyBy<Side>(mask: i32, first: usize, second: usize, bit: u32): i32 {
+  renew<Side>();
+  const firstChance: u32 = load<u16>(first);
+  const chance = firstChance ^ ((firstChance ^ load<u16>(second)) & mask);
+  const outcome = narrow<Side>(chance, bit);
+  store<u16>(first ^ ((first ^ second) & mask), adapted(chance, outcome, STEADY_SHIFT));
+  return outcome;
 }
 
 /** A learning model is a chance and a count of decisions, 16 bits each. It moves less as the count grows. */
 export const LEARNING_BYTES: usize = 4;
 const MAX_COUNT: u32 = 64;
-const LEAST_CHANCE = 32;
 
 
 @inline
@@ -114,18 +150,28 @@ export function resetLearning(models: usize, count: usize): void {
   for (let index: usize = 0; index < count; index++) setLearning(models + index * LEARNING_BYTES, 0x8000, 4);
 }
 
-/** Has no branch on the decision, which suits signs and magnitude bits. `bit` and the result are 0 or 1. */
+/** `bit` and the result are 0 or 1. */
 @inline
 export function codeLearning<Side>(model: usize, bit: u32): u32 {
   renew<Side>();
-  const chance: i32 = load<u16>(model);
+  return codeLearningNow<Side>(model, bit);
+}
+
+/** Whether the stream holds one more decision, for `codeLearningNow`. Once exhausted, the range stays too small. */
+@inline
+export function hasDecision<Side>(): bool {
+  if (range >= LEAST_RANGE) return true;
+  takeWord<Side>();
+  return !exhausted;
+}
+
+
+@inline
+export function codeLearningNow<Side>(model: usize, bit: u32): u32 {
+  const chance: u32 = load<u16>(model);
   const count: u32 = load<u16>(model, 2);
-  const bound = (range >> 16) * <u64>chance;
-  const zeroMask = isEncoding<Side>() ? <u64>bit - 1 : <u64>(offset < bound) - 1;
-  offset = isEncoding<Side>() ? offset + (bound & zeroMask) : offset - (bound & zeroMask);
-  range = bound + ((range - 2 * bound) & zeroMask);
-  const goal = 0xffff - ((<i32>zeroMask) & (0xffff - LEAST_CHANCE));
-  store<u16>(model, chance + ((goal - chance) >> (31 - clz(count))));
-  store<u16>(model, count + u32(count < MAX_COUNT), 2);
-  return <u32>zeroMask + 1;
+  const mask = narrow<Side>(chance, bit);
+  store<u16>(model, adapted(chance, mask, 31 - clz(count)));
+  if (count < MAX_COUNT) store<u16>(model, count + 1, 2);
+  return -mask;
 }

@@ -55,13 +55,25 @@ export function signAt<Side>(index: u32): u32 {
   return isEncoding<Side>() ? load<u32>(valueAt(index)) >> 31 : 0;
 }
 
+
+@inline
+export function writeEntry<Side>(at: usize, index: u32, sign: u32): void {
+  const entry = changetype<Entry>(at);
+  entry.place = 2 * index + sign;
+  entry.magnitude = isEncoding<Side>() ? magnitudeAt<Side>(index) : 1 << plane;
+}
+
+
+@inline
+export function endEntriesAt(end: usize): void {
+  entriesEnd = end;
+}
+
 /** Adds a coefficient whose sign has just been coded, unless the stream ended first. */
 @inline
 export function addSignificant<Side>(index: u32, sign: u32): void {
   if (exhausted) return;
-  const entry = changetype<Entry>(entriesEnd);
-  entry.place = 2 * index + sign;
-  entry.magnitude = isEncoding<Side>() ? magnitudeAt<Side>(index) : 1 << plane;
+  writeEntry<Side>(entriesEnd, index, sign);
   entriesEnd += ENTRY_BYTES;
 }
 

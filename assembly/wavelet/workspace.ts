@@ -15,7 +15,7 @@ export function lineOf(channel: i32): usize {
   return lines + channel * lineBytes;
 }
 
-export function openWorkspace(field: Field): void {
+export function openWorkspace<Side>(field: Field): void {
   let components = 0;
   for (let index = 0; index < field.planeCount; index++) components += field.plane(index).channels;
   startLayout(field.workspace, components, field.reversible != 0);
@@ -31,5 +31,5 @@ export function openWorkspace(field: Field): void {
   lines = allocate(components * lineBytes);
   allocateRegions();
   placeBands();
-  allocateCoder(field.coder);
+  allocateCoder<Side>(field.coder);
 }

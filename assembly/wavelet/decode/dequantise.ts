@@ -1,12 +1,12 @@
 // From the list of significant coefficients to the bands.
 import { coder, PSWTC } from '../coders';
-import { bandNumbered, bandOf, codedBandCount, codedEnd, reversible, valueAt, values } from '../layout';
+import { Band, bandNumbered, bandOf, codedBandCount, codedEnd, reversible, valueAt, values } from '../layout';
 import { signAgreement } from '../pswtc/models';
 import { entries, entriesEnd, Entry, ENTRY_BYTES, olderEnd, plane, refinedEnd } from '../significant';
 
 /** How far into its interval a magnitude is put, in 32nds. Small ones are likelier, most of all in the first. */
-const FIRST_BIAS: u32 = 13;
-const LATER_BIAS: u32 = 15;
+const FIRST_BIAS: u32 = 12;
+const LATER_BIAS: u32 = 14;
 /** The part of the last threshold, in 64ths, that a neighbour leans by if signs always agree. */
 const LEAN: u32 = 7;
 
@@ -30,19 +30,24 @@ function addTo(value: usize, amount: f32): void {
 
 /** The same for 9/7. Each also nudges its four neighbours the way that signs have run in its band. */
 function placeFloats(from: usize, to: usize, known: i32): void {
-  const unit = <f32>(1 << known) / 32;
+  const all = values;
+  const first: u32 = 1 << known;
+  // In 32nds, so that one conversion serves.
+  const firstBias = (<i64>FIRST_BIAS) << known;
+  const laterBias = (<i64>LATER_BIAS) << known;
   for (; from < to; from += ENTRY_BYTES) {
     const entry = changetype<Entry>(from);
-    const band = bandOf(entry.place >> 1);
-    const value = valueAt(entry.place >> 1);
-    const sign = reinterpret<f32>(reinterpret<u32>(<f32>1) | (entry.place << 31));
-    const bias = <i32>(FIRST_BIAS + (LATER_BIAS - FIRST_BIAS) * u32(entry.magnitude >> known != 1));
-    const across = sign * band.leanAcross;
-    const down = sign * band.leanDown;
+    const place = entry.place;
+    const magnitude = entry.magnitude;
+    const band = bandOf(place >> 1);
+    const value = all + ((place >> 1) << 2);
     const stride = (<usize>band.pitch) << 2;
-    addTo(value, (<f32>(<i32>entry.magnitude) + <f32>bias * unit) * band.step * sign);
-    addTo(value - 4, across);
-    addTo(value + 4, across);
+    const size = <f32>(((<i64>magnitude) << 5) + select<i64>(firstBias, laterBias, magnitude == first));
+    const signs = i32x4.splat(place << 31);
+    // To the left, the coefficient itself, to the right, and nothing.
+    const row = f32x4.replace_lane(v128.load(changetype<usize>(band), offsetof<Band>('leanLeft')), 1, size * band.step);
+    const down = f32x4.extract_lane(v128.xor(f32x4.splat(band.leanDown), signs), 0);
+    v128.store(value - 4, f32x4.add(v128.load(value - 4), v128.xor(row, signs)));
     addTo(value - stride, down);
     addTo(value + stride, down);
   }
@@ -56,10 +61,11 @@ function place(from: usize, to: usize, known: i32): void {
 export function fillBands(): void {
   for (let number = 0; number < codedBandCount; number++) {
     const band = bandNumbered(number);
-    band.step = 1 / band.weight;
-    const lean = ((<f32>(1 << plane) * <f32>LEAN) / 64) * band.step;
-    band.leanAcross = coder == PSWTC ? lean * signAgreement(band, 1) : 0;
+    const lean = (<f32>(1 << plane) * <f32>LEAN) / 64 / band.weight;
+    band.leanLeft = band.leanRight = coder == PSWTC ? lean * signAgreement(band, 1) : 0;
     band.leanDown = coder == PSWTC ? lean * signAgreement(band, 3) : 0;
+    band.step = 1 / (32 * band.weight);
+    band.spareLane = 0;
   }
   memory.fill(values, 0, (<usize>codedEnd) << 2);
   place(entries, refinedEnd, plane);

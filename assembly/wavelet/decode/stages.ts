@@ -48,13 +48,13 @@ function writePlane(field: Field, target: Plane, component: i32): void {
 
 /** The bytes of workspace that a field needs. It writes to the first 16 KB only. */
 export function measureField(field: Field): f64 {
-  openWorkspace(field);
+  openWorkspace<Decoding>(field);
   return layoutBytes();
 }
 
 /** The planes must lie in rising order, with 32 spare bytes after the last. */
 export function decodeField(field: Field): void {
-  openWorkspace(field);
+  openWorkspace<Decoding>(field);
   codePlanes<Decoding>(field.stream, field.length, field.bitPlanes);
   fillBands();
   field.usedKilobytes = <u32>((layoutBytes() - unusedListBytes()) / 1024);

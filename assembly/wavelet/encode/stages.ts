@@ -26,7 +26,7 @@ const STRIP_ROWS: u32 = 16;
 let current: Field | null = null;
 
 function open(field: Field): void {
-  openWorkspace(field);
+  openWorkspace<Encoding>(field);
   allocateDescendants();
   current = field;
 }

@@ -1,51 +1,59 @@
-// What PSWTC knows about a node, in 16 bits:
+// What PSWTC knows about a node, in two bytes:
 //
-//    15  14    13     12      8 7             0
-//   ┌──────┬─────────┬─────────┬───────────────┐
-//   │ sign │ waiting │ company │     heat      │    sign: −1, 0 or 1; 0 until the coefficient is significant
-//   └──────┴─────────┴─────────┴───────────────┘
+//    7    6 5       0    7    6      0
+//   ┌──────┬─────────┐ ┌──────┬──────┐    status: outside the sets, waiting, positive or negative
+//   │status│ company │ │ open │ heat │    open: the node has a test coming
+//   └──────┴─────────┘ └──────┴──────┘
+//      the upper byte    the lower byte
 //
-// Heat is a weighted count of the significant coefficients near the node, and of its parent. Company counts the
-// members of priority sets that touch the node or its children; it reaches 28 at most. A node that changes adds to the
-// cells around it with three vector additions, so the far more frequent test of a node reads one cell and no more.
-import { allocate, codedEnd, HL, LH } from '../layout';
+// Heat is a weighted count of the significant coefficients near the node. Company counts the members of priority sets
+// that touch the node or its children. Neither can overflow. A node that changes adds to the cells around it with
+// three vector additions, so the far more frequent test of a node reads one cell and no more.
+import { allocate, allocateNodeStates, codedEnd, HL, LH } from '../layout';
 
-export const SIGN_SHIFT = 14;
-export const WAITING: u32 = 1 << 13;
+export const OPEN: u32 = 0x80;
+export const COMPANY_MASK: u32 = 0x3f;
+export const STATUS_SHIFT = 6;
+/** Statuses, as they stand in the upper byte. A negative coefficient has both bits. */
+export const SIGNIFICANT: u32 = 0x40;
+export const WAITING: u32 = 0x80;
 
 /** What a significant coefficient adds to heat in its own row and in the rows above and below, 0 to 2 columns away. */
 // prettier-ignore
 const HEAT = memory.data<u8>([
-  0,  9, 3,    9, 5, 2, // LL and HH
-  0,  7, 2,   13, 4, 1, // HL
-  0, 13, 5,    7, 4, 2, // LH
+  0,  9, 2,    9, 4, 2, // LL and HH
+  0,  7, 0,   17, 3, 0, // HL
+  0, 17, 6,    3, 3, 0, // LH
 ]);
 /** The same for what a new member adds to company. */
 const COMPANY = memory.data<u8>([0, 2, 0, 2, 1, 0]);
 /** What it adds to the two neighbours of its parent that it touches. */
-const COMPANY_UPWARD: u32 = 2;
-/** What a significant coefficient adds to its children's heat. */
-const HEAT_DOWNWARD: u32 = 9;
+const COMPANY_UPWARD: u32 = 4;
 
 /** Changes of a node. Each has a stamp: what it adds to eight cells of its row, and of the rows above and below. */
 export const JOINS: u32 = 1;
 export const TURNS_SIGNIFICANT: u32 = 2;
-export const IS_NEGATIVE: u32 = 4;
-const CHANGES: u32 = 8;
+const CHANGES: u32 = 4;
 const STAMP_BYTES: u32 = 32;
 
-let cells: usize = 0;
+export let cells: usize = 0;
 let stamps: usize = 0;
 
-export function allocateCells(): void {
+export function allocateCells<Side>(): void {
   stamps = allocate(3 * CHANGES * STAMP_BYTES);
-  cells = allocate((<u64>codedEnd) << 1);
+  cells = allocateNodeStates<Side>(2);
+}
+
+/** `all` is `cells`. Hot loops keep it in a register, which the engine does not do for a global. */
+@inline
+export function cellIn(all: usize, index: u32): usize {
+  return all + ((<usize>index) << 1);
 }
 
 
 @inline
-export function cellAt(index: u32): usize {
-  return cells + ((<usize>index) << 1);
+export function upperByte(cell: usize): u32 {
+  return load<u8>(cell, 1);
 }
 
 export function stampsFor(orientation: i32): usize {
@@ -68,8 +76,7 @@ function buildStamp(orientation: i32, change: u32): void {
       if (change & JOINS) store<u8>(cell, load<u8>(COMPANY + 3 * row + abs(x)), 1);
     }
   }
-  const sign = change & IS_NEGATIVE ? -1 : 1;
-  store<u16>(stamp, change & TURNS_SIGNIFICANT ? sign << SIGN_SHIFT : WAITING, 4);
+  if (change == JOINS) store<u8>(stamp + 4, WAITING, 1);
 }
 
 export function resetCells(): void {
@@ -82,7 +89,7 @@ export function resetCells(): void {
 
 @inline
 function addToRow(row: usize, amounts: v128): void {
-  v128.store(row, i8x16.add_sat_u(v128.load(row), amounts));
+  v128.store(row, i8x16.add(v128.load(row), amounts));
 }
 
 /** Adds a stamp around `cell`, in a band whose rows of cells are `stride` bytes apart. */
@@ -95,16 +102,14 @@ export function applyStamp(cell: usize, stride: usize, stamp: usize): void {
   addToRow(left, v128.load(stamp));
 }
 
-/** Tells the square of four cells at `first` that their parent is significant. */
-@inline
-export function warmChildren(first: usize, stride: usize): void {
-  const amounts = i16x8.splat(<i16>HEAT_DOWNWARD);
-  v128.store32_lane(first, i8x16.add_sat_u(v128.load32_zero(first), amounts), 0);
-  v128.store32_lane(first + stride, i8x16.add_sat_u(v128.load32_zero(first + stride), amounts), 0);
-}
-
 /** Tells a cell that a node beside its children has joined a set. */
 @inline
 export function addCompanyFromBelow(cell: usize): void {
-  store<u8>(cell, load<u8>(cell, 1) + COMPANY_UPWARD, 1);
+  store<u8>(cell, upperByte(cell) + COMPANY_UPWARD, 1);
+}
+
+
+@inline
+export function closeCell(cell: usize): void {
+  store<u8>(cell, ~OPEN & load<u8>(cell));
 }

@@ -1,16 +1,23 @@
 // Priority-set wavelet tree coding. A candidate whose tree holds a coefficient at or above the threshold joins that
 // threshold's priority set, and its children become candidates. A member waits until its own coefficient gets there.
-import { Band, bandNumbered, codedBandCount, LEVELS, LL, rowOfNode } from '../layout';
-import { codeSteady, exhausted, isEncoding } from '../range-coder';
-import { addSignificant, magnitudeAt, plane, refine, signAt } from '../significant';
+// Leaves are many and mostly zero, so those of a member that was significant at once stay one candidate, a brood,
+// until one of them is important.
+//
+// The outcome of a test is as good as random, and a branch on it costs more than the test. So nodes go through a few
+// short loops in crops, and each loop sorts them into the next one's list without branching: test them, join those
+// that pass, give signs to those that are significant, test the children of those that are not. Nodes of one crop
+// cannot see each other's outcomes, so a sweep takes every eighth node, which keeps neighbours apart.
+import { allocate, Band, bandNumbered, codedBandCount, LEVELS, LL, rowOfNode } from '../layout';
+import { codeSteady, codeSteadyBy, exhausted, hasDecision, isEncoding } from '../range-coder';
+import { endEntriesAt, entriesEnd, ENTRY_BYTES, magnitudeAt, plane, refine, signAt, writeEntry } from '../significant';
 import { descendantsAt, firstChild } from '../trees';
 import {
-  addToRound,
+  addToLastRound,
   allocateAgenda,
   BATCH_NODES,
-  closeNode,
   closeWaiting,
   dealBand,
+  LEAF_ROUNDS,
   listBatch,
   listed,
   openNodes,
@@ -21,15 +28,19 @@ import {
   addCompanyFromBelow,
   allocateCells,
   applyStamp,
-  cellAt,
-  IS_NEGATIVE,
+  cellIn,
+  cells,
+  closeCell,
+  COMPANY_MASK,
   JOINS,
+  OPEN,
   resetCells,
+  SIGNIFICANT,
   stampOf,
   stampsFor,
   TURNS_SIGNIFICANT,
+  upperByte,
   WAITING,
-  warmChildren,
 } from './cells';
 import {
   allocateModels,
@@ -37,21 +48,31 @@ import {
   codeSign,
   giveModels,
   JOINING,
-  lookups,
+  KIND_BYTES,
   modelsOfKind,
   OWING,
   resetModels,
   SETTLED,
   testModel,
-  tierOf,
 } from './models';
 
-let round = 0;
+const PHASES: u32 = 8;
+const CROP_NODES = BATCH_NODES / PHASES;
+const LIST_BYTES: usize = 4 * CROP_NODES + 64;
 
-export function allocatePswtc(): void {
+/** Lists of indexes. Nodes that have passed a test, and that turn significant, are done with before the next crop. */
+let passed: usize = 0;
+let turning: usize = 0;
+/** For each level, the nodes whose children are to be tested now. */
+let parentLists: usize = 0;
+
+export function allocatePswtc<Side>(): void {
   allocateModels();
   allocateAgenda();
-  allocateCells();
+  allocateCells<Side>();
+  passed = allocate(LIST_BYTES);
+  turning = allocate(LIST_BYTES);
+  parentLists = allocate(LEVELS * LIST_BYTES);
 }
 
 /** The top level's nodes are the first candidates. The low band has no trees: its nodes wait from the start. */
@@ -67,29 +88,19 @@ export function startPswtc(): void {
     for (let row = band.start; band.awake && row < band.end; row += band.pitch) {
       for (let index = row; index < row + band.columns; index++) {
         openNodes(index, 1);
-        if (band.orientation == LL) store<u16>(cellAt(index), WAITING);
+        if (band.orientation == LL) store<u8>(cellIn(cells, index), WAITING, 1);
       }
     }
   }
 }
 
-/** Codes whether a candidate's tree, or a waiting member's coefficient, reaches the threshold. */
+/** For the encoder, whether what an open node stands for reaches the threshold: its tree, its coefficient or its brood. */
 @inline
-function codeTest<Side>(models: usize, tables: usize, index: u32, cell: usize, hasChildren: bool): bool {
-  let bits = magnitudeAt<Side>(index);
-  if (isEncoding<Side>() && hasChildren) bits |= descendantsAt<Side>(index) & -u32(!(WAITING & load<u16>(cell)));
-  return codeSteady<Side>(testModel(models, tables, cell), bits >> plane != 0);
-}
-
-/** Codes the sign of a coefficient that has reached the threshold, and tells its neighbours. */
-@inline
-function turnSignificant<Side>(band: Band, index: u32, change: u32): void {
-  const cell = cellAt(index);
-  const stride = (<usize>band.pitch) << 1;
-  const sign = codeSign<Side>(band, cell, stride, signAt<Side>(index));
-  applyStamp(cell, stride, stampOf(band.stamps, change + TURNS_SIGNIFICANT + sign * IS_NEGATIVE));
-  closeNode(index);
-  addSignificant<Side>(index, sign);
+function isImportant<Side>(index: u32, cell: usize, hasChildren: bool): u32 {
+  if (!isEncoding<Side>() || !hasChildren) return u32(magnitudeAt<Side>(index) >> plane != 0);
+  const status = upperByte(cell) & ~COMPANY_MASK;
+  const own = select<u32>(0, magnitudeAt<Side>(index), status & SIGNIFICANT);
+  return u32((own | select<u32>(0, descendantsAt<Side>(index), status == WAITING)) >> plane != 0);
 }
 
 /** A new member at (x, y) touches the children of two of its parent's neighbours. */
@@ -97,91 +108,196 @@ function turnSignificant<Side>(band: Band, index: u32, change: u32): void {
 function tellLevelAbove(band: Band, x: u32, y: u32): void {
   const parent = band.parent;
   if (!parent) return;
-  const cell = cellAt(parent.start + (y >> 1) * parent.pitch + (x >> 1));
+  const cell = cellIn(cells, parent.start + (y >> 1) * parent.pitch + (x >> 1));
   addCompanyFromBelow(cell + 4 * (x & 1) - 2);
   addCompanyFromBelow(cell + (4 * (y & 1) - 2) * parent.pitch);
 }
 
-/** A node without children has passed its test, so its coefficient is significant. */
-@inline
-function admitLeaf<Side>(band: Band, index: u32): void {
-  turnSignificant<Side>(band, index, JOINS);
-  const y = rowOfNode(band, index);
-  tellLevelAbove(band, index - band.start - y * band.pitch, y);
-}
-
-/**
- * A node has joined a set for the sake of a descendant. Its children, a bit each in `places`, are tested at once, so
- * that the bits spent on the way down have paid off wherever the stream is cut.
- */
-@inline
-function testFamily<Side>(band: Band, first: u32, places: u32, hasChildren: bool): void {
-  for (let owing = true; places; places &= places - 1) {
-    const place = ctz(places);
-    const index = first + (place & 1) + (place >> 1) * band.pitch;
-    const models = modelsOfKind(band, owing ? OWING + place : SETTLED);
-    if (!codeTest<Side>(models, lookups, index, cellAt(index), hasChildren)) continue;
-    owing = false;
-    if (hasChildren) admitParent<Side>(band, index);
-    else admitLeaf<Side>(band, index);
+/** Codes the signs of the listed coefficients, which have reached the threshold. Only a new brood stays open. */
+function codeSigns<Side>(band: Band, next: usize, end: usize): void {
+  const all = cells;
+  const models = band.signModels;
+  const stride = (<usize>band.pitch) << 1;
+  const kept: u32 = (COMPANY_MASK << 8) | (band.level == 2 ? 0xff : 0xff - OPEN);
+  let entry = entriesEnd;
+  for (; next < end && hasDecision<Side>(); next += 4, entry += ENTRY_BYTES) {
+    const index = load<u32>(next);
+    const cell = cellIn(all, index);
+    const old: u32 = load<u16>(cell);
+    const sign = codeSign<Side>(models, cell, stride, signAt<Side>(index));
+    writeEntry<Side>(entry, index, sign);
+    store<u16>(cell, (old & kept & ~((old >> 8) & WAITING)) | (SIGNIFICANT << 8) | (sign << 15));
   }
+  endEntriesAt(entry);
 }
 
-/** A node with children has passed its test: a waiting member is significant, and a candidate joins the set. */
-function admitParent<Side>(band: Band, index: u32): void {
-  const child = changetype<Band>(band.child);
-  const cell = cellAt(index);
+/** Nodes without children that have passed their tests are significant. */
+function admitLeaves<Side>(band: Band, passedEnd: usize): void {
+  const stamp = stampOf(band.stamps, JOINS + TURNS_SIGNIFICANT);
+  for (let next = passed; next < passedEnd; next += 4) {
+    const index = load<u32>(next);
+    const y = rowOfNode(band, index);
+    applyStamp(cellIn(cells, index), (<usize>band.pitch) << 1, stamp);
+    tellLevelAbove(band, index - band.start - y * band.pitch, y);
+  }
+  codeSigns<Side>(band, passed, passedEnd);
+}
+
+/** Opens a node's children. Returns the top left one's index, and above it a bit for each of the four that exists. */
+@inline
+function openChildren(band: Band, child: Band, index: u32): u64 {
   const y = rowOfNode(band, index);
   const x = index - band.start - y * band.pitch;
   const first = firstChild(child, x, y);
-  const change = WAITING & load<u16>(cell) ? 0 : JOINS;
+  const upper = 1 + 2 * u32(x * 2 + 1 < child.columns);
+  const lower = upper * u32(y * 2 + 1 < child.rows);
+  openNodes(first, upper);
+  openNodes(first + child.pitch, lower);
+  return ((<u64>(upper + 4 * lower)) << 32) | first;
+}
 
-  if (change) {
-    const upper: u32 = x * 2 + 1 < child.columns ? 3 : 1;
-    const lower: u32 = y * 2 + 1 < child.rows ? upper : 0;
-    openNodes(first, upper);
-    openNodes(first + child.pitch, lower);
-    child.awake = true;
-    tellLevelAbove(band, x, y);
-
-    const hasCoefficient = x < band.width && y < band.height && plane >= band.floor;
-    if (!hasCoefficient || !codeTest<Side>(modelsOfKind(band, JOINING), lookups, index, cell, false)) {
-      if (!hasCoefficient) closeNode(index);
-      applyStamp(cell, (<usize>band.pitch) << 1, stampOf(band.stamps, JOINS));
-      if (child.child) testFamily<Side>(child, first, upper + 4 * lower, true);
-      else testFamily<Side>(child, first, upper + 4 * lower, false);
-      return;
-    }
-    addToRound(ROUNDS - 1, first, upper);
-    addToRound(ROUNDS - 1, first + child.pitch, lower);
+/** The children of members that were significant at once owe nothing, so they, or their brood, wait for the last round. */
+function deferChildren(band: Band, next: usize, end: usize): void {
+  const child = changetype<Band>(band.child);
+  if (!child.child) {
+    for (; next < end; next += 4) addToLastRound(load<u32>(next), 1);
+    return;
   }
-  turnSignificant<Side>(band, index, change);
-  warmChildren(cellAt(first), (<usize>child.pitch) << 1);
+  for (; next < end; next += 4) {
+    const family = openChildren(band, child, load<u32>(next));
+    addToLastRound(<u32>family, (<u32>(family >> 32)) & 3);
+    addToLastRound(<u32>family + child.pitch, <u32>(family >> 34));
+  }
+}
+
+
+@inline
+function parentsOf(band: Band): usize {
+  return parentLists + (band.level - 1) * LIST_BYTES;
+}
+
+/** The candidates that have passed join the set. The other two lists may have been begun by `admitMixed`. */
+function admitCandidates<Side>(band: Band, passedEnd: usize, turningEnd: usize, parentsEnd: usize): void {
+  const all = cells;
+  const models = modelsOfKind(band, JOINING);
+  const stride = (<usize>band.pitch) << 1;
+  const stamps = stampOf(band.stamps, JOINS);
+  const width = plane >= band.floor ? band.width : 0;
+  const joinersStart = turningEnd;
+  for (let next = passed; next < passedEnd; next += 4) {
+    const index = load<u32>(next);
+    const cell = cellIn(all, index);
+    const y = rowOfNode(band, index);
+    const x = index - band.start - y * band.pitch;
+    tellLevelAbove(band, x, y);
+    let isSignificant: u32 = 0;
+    if (x >= width || y >= band.height) closeCell(cell);
+    else isSignificant = codeSteady<Side>(testModel(models, cell), isImportant<Side>(index, cell, false));
+    applyStamp(cell, stride, stampOf(stamps, isSignificant * TURNS_SIGNIFICANT));
+    store<u32>(turningEnd, index);
+    store<u32>(parentsEnd, index);
+    turningEnd += 4 * isSignificant;
+    parentsEnd += 4 - 4 * isSignificant;
+  }
+  codeSigns<Side>(band, turning, turningEnd);
+  changetype<Band>(band.child).awake = true;
+  deferChildren(band, joinersStart, turningEnd);
+  if (parentsEnd > parentsOf(band)) testFamilies<Side>(band, parentsEnd);
+}
+
+/** Sorts nodes that have passed by what they stood for: a waiting member is significant, and a brood breaks up. */
+function admitMixed<Side>(band: Band, passedEnd: usize): void {
+  const all = cells;
+  let candidatesEnd = passed;
+  let turningEnd = turning;
+  let parentsEnd = parentsOf(band);
+  for (let next = passed; next < passedEnd; next += 4) {
+    const index = load<u32>(next);
+    const status = upperByte(cellIn(all, index)) & ~COMPANY_MASK;
+    store<u32>(candidatesEnd, index);
+    store<u32>(turningEnd, index);
+    store<u32>(parentsEnd, index);
+    candidatesEnd += 4 * u32(status == 0);
+    turningEnd += 4 * u32(status == WAITING);
+    parentsEnd += (status & SIGNIFICANT) / (SIGNIFICANT / 4);
+  }
+  for (let next = parentsOf(band); next < parentsEnd; next += 4) closeCell(cellIn(all, load<u32>(next)));
+  for (let next = turning; next < turningEnd; next += 4) {
+    applyStamp(cellIn(all, load<u32>(next)), (<usize>band.pitch) << 1, stampOf(band.stamps, TURNS_SIGNIFICANT));
+  }
+  admitCandidates<Side>(band, candidatesEnd, turningEnd, parentsEnd);
+}
+
+/** Tests a child, and notes it at `end`. `anyPassed` is about its elder siblings. It and the result are 0 or −1. */
+@inline
+function testChild<Side>(child: Band, index: u32, place: u32, anyPassed: i32, end: usize): i32 {
+  const cell = cellIn(cells, index);
+  const model = testModel(child.testModels, cell);
+  store<u32>(end, index);
+  const bit = isImportant<Side>(index, cell, child.level > 1);
+  return codeSteadyBy<Side>(anyPassed, model + (OWING + place) * KIND_BYTES, model + SETTLED * KIND_BYTES, bit);
+}
+
+/**
+ * The listed nodes have passed for the sake of a descendant. Their children are tested at once, so that the bits
+ * spent on the way down have paid off wherever the stream is cut.
+ */
+function testFamilies<Side>(band: Band, end: usize): void {
+  const child = changetype<Band>(band.child);
+  for (let next = parentsOf(band); next < end && !exhausted;) {
+    let passedEnd = passed;
+    for (const cropEnd = min(end, next + CROP_NODES); next < cropEnd; next += 4) {
+      const family = openChildren(band, child, load<u32>(next));
+      const first = <u32>family;
+      const places = <u32>(family >> 32);
+      let anyPassed = testChild<Side>(child, first, 0, 0, passedEnd);
+      passedEnd -= 4 * anyPassed;
+      for (let place: u32 = 1; place < 4; place++) {
+        if (!((places >> place) & 1)) continue;
+        const outcome = testChild<Side>(
+          child,
+          first + (place & 1) + (place >> 1) * child.pitch,
+          place,
+          anyPassed,
+          passedEnd,
+        );
+        passedEnd -= 4 * outcome;
+        anyPassed |= outcome;
+      }
+    }
+    if (child.child) admitCandidates<Side>(child, passedEnd, turning, parentsOf(child));
+    else admitLeaves<Side>(child, passedEnd);
+  }
+}
+
+/** Tests every eighth listed node from `next` on, and returns the end of the list of those that pass. */
+function testCrop<Side>(band: Band, first: u32, next: usize, end: usize): usize {
+  const all = cells;
+  const models = modelsOfKind(band, CANDIDATE);
+  const hasChildren = band.child != null;
+  let passedEnd = passed;
+  for (; next < end; next += 2 * PHASES) {
+    const index = first + load<u16>(next);
+    const cell = cellIn(all, index);
+    store<u32>(passedEnd, index);
+    passedEnd += 4 * codeSteady<Side>(testModel(models, cell), isImportant<Side>(index, cell, hasChildren));
+  }
+  return passedEnd;
 }
 
 /** Tests the band's nodes that are due in this round. */
-@inline
-function sweepBand<Side>(band: Band, hasChildren: bool): void {
-  const models = modelsOfKind(band, CANDIDATE);
-  const tables = lookups;
-  for (let first = band.start; first < band.end && !exhausted; first += BATCH_NODES) {
-    const cells = cellAt(first);
+function sweepBand<Side>(band: Band, round: i32): void {
+  if (band.level == 1 && round >= LEAF_ROUNDS) return;
+  for (let first = band.start; first < band.end; first += BATCH_NODES) {
     const end = listBatch(round, first, min(first + BATCH_NODES, band.end));
-    for (let next = listed; next < end; next += 2) {
-      const offset: u32 = load<u16>(next);
-      if (!codeTest<Side>(models, tables, first + offset, cells + 2 * offset, hasChildren)) continue;
-      if (hasChildren) admitParent<Side>(band, first + offset);
-      else admitLeaf<Side>(band, first + offset);
+    for (let next = listed; next < min(end, listed + 2 * PHASES); next += 2) {
+      if (exhausted) return;
+      const passedEnd = testCrop<Side>(band, first, next, end);
+      if (passedEnd == passed) continue;
+      if (band.child) admitMixed<Side>(band, passedEnd);
+      else admitLeaves<Side>(band, passedEnd);
     }
   }
-}
-
-function sweepParents<Side>(band: Band): void {
-  sweepBand<Side>(band, true);
-}
-
-function sweepLeaves<Side>(band: Band): void {
-  sweepBand<Side>(band, false);
 }
 
 export function codePswtcPlane<Side>(): void {
@@ -189,15 +305,18 @@ export function codePswtcPlane<Side>(): void {
     const band = bandNumbered(number);
     if (!band.awake) continue;
     if (plane == band.floor - 1) closeWaiting(band);
-    dealBand(band, tierOf(band));
+    dealBand(band);
   }
-  for (round = 0; round < ROUNDS; round++) {
-    for (let number = 0; number < codedBandCount; number++) {
+  for (let round = 0; round < ROUNDS; round++) {
+    for (let number = 0; number < codedBandCount && !exhausted; number++) {
       const band = bandNumbered(number);
-      if (!band.awake) continue;
-      if (band.child) sweepParents<Side>(band);
-      else if (plane >= band.floor) sweepLeaves<Side>(band);
+      if (band.awake && (band.child || plane >= band.floor)) sweepBand<Side>(band, round);
     }
+  }
+  // The broods that the last round itself has made.
+  for (let number = 0; number < codedBandCount; number++) {
+    const band = bandNumbered(number);
+    if (band.awake && band.level == 2) sweepBand<Side>(band, ROUNDS - 1);
   }
   refine<Side>();
 }

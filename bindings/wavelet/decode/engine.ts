@@ -1,6 +1,6 @@
 // The master's part in decoding: it gives each worker its field's stream, and weaves the fields together.
 import base64 from '#wasm/wavelet-decode';
-import { copyRows, type Frame, packedPlanes, packedSize, type Plane } from '../../core/frame.js';
+import { copyRows, type Frame, type FrameShape, packedPlanes, packedSize, type Plane } from '../../core/frame.js';
 import { EmbeddedModule } from '../../core/wasm.js';
 import type { Pass } from '../../schedules/job.js';
 import type { Picture } from '../container/header.js';
@@ -26,6 +26,11 @@ function outputPlanes(picture: Picture, parity: number | undefined, across: numb
     end += stride * Math.ceil(plane.height / (1 << down));
     return { ...plane, offset, stride };
   });
+}
+
+interface FieldOutput {
+  pixels: number;
+  planes: Plane[];
 }
 
 export class DecoderEngine extends Engine<DecoderExports, Frame> {
@@ -62,17 +67,26 @@ export class DecoderEngine extends Engine<DecoderExports, Frame> {
     });
   }
 
-  private collect(picture: Picture, halvings: number, outputs: { pixels: number; planes: Plane[] }[]): Frame {
-    const { bitDepth, ...shape } = shownShape(picture, halvings);
-    const targets = packedPlanes({ ...shape, bitDepth });
-    const bytes = new Uint8Array(packedSize({ ...shape, bitDepth }));
+  /** The rows of two fields, taken in turn. */
+  private weave(shape: FrameShape, outputs: FieldOutput[]): Uint8Array {
+    const bytes = new Uint8Array(packedSize(shape));
     outputs.forEach(({ pixels, planes }, parity) => {
-      targets.forEach(({ offset, stride, height }, plane) => {
+      packedPlanes(shape).forEach(({ offset, stride, height }, plane) => {
         const from = { offset: pixels + planes[plane].offset, stride };
-        const to = { offset: offset + parity * stride, stride: outputs.length * stride };
-        copyRows(this.runner.wasm.bytes, from, bytes, to, stride, Math.ceil((height - parity) / outputs.length));
+        const to = { offset: offset + parity * stride, stride: 2 * stride };
+        copyRows(this.runner.wasm.bytes, from, bytes, to, stride, (height + 1 - parity) >> 1);
       });
     });
+    return bytes;
+  }
+
+  private collect(picture: Picture, halvings: number, outputs: FieldOutput[]): Frame {
+    const shown = shownShape(picture, halvings);
+    const { bitDepth, ...shape } = shown;
+    const [{ pixels }, bottom] = outputs;
+    const bytes = bottom
+      ? this.weave(shown, outputs)
+      : this.runner.wasm.bytes.slice(pixels, pixels + packedSize(shown));
     const frame: Frame =
       bitDepth > 8 ? { ...shape, bitDepth, data: new Uint16Array(bytes.buffer) } : { ...shape, data: bytes };
     if (picture.timestamp !== undefined) frame.timestamp = picture.timestamp;

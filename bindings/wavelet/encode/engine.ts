@@ -137,7 +137,8 @@ export class EncoderEngine extends Engine<EncoderExports, Packet> {
 
   private async codeFields(orders: FieldOrder[], budget: number, lossless: boolean): Promise<Payload> {
     const divider = new Divider(orders[0].counts, orders[1].counts);
-    const topShare = divider.topShareOf(budget);
+    const [isTopFlat, isBottomFlat] = orders.map((order) => order.get('bitPlanes') === 0);
+    const topShare = isTopFlat ? 0 : isBottomFlat ? budget : divider.topShareOf(budget);
     if (!lossless) orders.forEach((order, field) => order.set({ length: field ? budget - topShare : topShare }));
     await this.runner.run(orders.map(({ address }) => [once('codeField', address)]));
     const [topLength, bottomLength] = orders.map((order) => order.get('length'));
