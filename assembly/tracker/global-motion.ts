@@ -84,6 +84,8 @@ export class GlobalMotion {
     let hintX = <i32>nearest(this.x / scale);
     let hintY = <i32>nearest(this.y / scale);
     let wideSearches = 0;
+    let farX = 0;
+    let farY = 0;
     for (let i = 0; i < columns * rows; i++) {
       // A stride prime to the grid spreads the wide searches over the picture.
       const site = (i * 11 + (this.pyramid.age & 1023)) % (columns * rows);
@@ -95,14 +97,22 @@ export class GlobalMotion {
       const texture = detailSad(this.detail + this.top * this.stride + this.left, this.flat, this.stride);
       if (texture < LEAST_TEXTURE) continue;
 
+      // Unrelated blocks differ by about 1.4 times their texture.
+      const mostCost = texture + texture / 8;
       this.bestCost = i32.MAX_VALUE;
       this.tryMotion(0, 0);
       this.tryMotion(hintX, hintY);
+      if (farX | farY) this.tryMotion(farX, farY);
       this.tryMotion(<i32>nearest(this.x / scale), <i32>nearest(this.y / scale));
       this.descend();
-      if (this.bestCost > texture || !this.refine()) {
-        if (texture < 2 * LEAST_TEXTURE || wideSearches++ >= WIDE_SEARCHES) continue;
-        if (!this.searchWide() || this.bestCost > texture || !this.refine()) continue;
+      if (this.bestCost > mostCost || !this.refine()) {
+        // At the rim, what the block shows may have come from outside the picture.
+        const isInner =
+          site % columns > 0 && site % columns < columns - 1 && site >= columns && site / columns < rows - 1;
+        if (!isInner || texture < 2 * LEAST_TEXTURE || wideSearches++ >= WIDE_SEARCHES) continue;
+        if (!this.searchWide() || this.bestCost > mostCost || !this.refine()) continue;
+        farX = this.bestX;
+        farY = this.bestY;
       }
       if (this.votes.length == QUORUM && this.countVotes() > 0.6 * QUORUM) return;
       if ((this.bestX | this.bestY) == 0) continue;
@@ -136,7 +146,7 @@ export class GlobalMotion {
     }
   }
 
-  /** Returns whether it found a clearly better match. */
+  /** Returns whether it found a better match. */
   private searchWide(): bool {
     const nearCost = this.bestCost;
     const range = max(10, WIDE_RANGE >> this.pyramid.coarse);
@@ -144,7 +154,7 @@ export class GlobalMotion {
       for (let x = (y & 1) - range; x <= range; x += 2) this.tryMotion(x, y);
     }
     this.descend();
-    return 8 * this.bestCost < 7 * nearCost;
+    return this.bestCost < nearCost;
   }
 
   /** Adds the block's vote, if its texture fixes the motion in both directions. */

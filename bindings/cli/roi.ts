@@ -7,6 +7,7 @@ import { type BoxFile, parseBoxFile } from '../formats/box-file.js';
 import type { VideoInfo } from '../formats/video.js';
 import { named } from '../node/input.js';
 import { ioError } from '../node/io-error.js';
+import { identityOf } from '../node/paths.js';
 import type { FrameEncoder } from './codecs/codec.js';
 import type { CodecFlags } from './codecs/flags.js';
 import { usageError } from './program.js';
@@ -66,20 +67,20 @@ export async function loadRegions(
   ];
 }
 
-export function checkRoiFlags({ roi, roiStrength, init }: CodecFlags): void {
+export function checkRoiFlags({ roi, roiStrength, init }: CodecFlags, output: string): void {
+  const identity = identityOf(output);
+  if (
+    identity &&
+    roi?.some((source) => typeof source === 'string' && source !== 'auto' && identityOf(source) === identity)
+  ) {
+    throw usageError(`the output ${output} is also the input of --roi; choose another name`);
+  }
   if (roiStrength !== undefined && !roi) throw usageError('--roi-strength needs --roi');
   if (init && !roi?.includes('auto')) throw usageError('--init needs --roi auto');
 }
 
-/** An encoder that finds its regions by itself. */
-export interface RoiEncoder extends Omit<FrameEncoder, 'encode'> {
-  encode(
-    frame: Parameters<FrameEncoder['encode']>[0],
-    options: { keyFrame: boolean },
-  ): ReturnType<FrameEncoder['encode']>;
-}
-
-export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: VideoInfo): Promise<RoiEncoder> {
+/** Returns an encoder that finds each frame's regions by itself. */
+export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: VideoInfo): Promise<FrameEncoder> {
   const { roi, roiStrength: strength, init: box } = flags;
   if (!roi) return encoder;
   const givenRegions = await loadRegions(roi, video);
@@ -101,7 +102,7 @@ export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: 
   const tracking = await TrackingEncoder.create(withGiven, { width, height, box, strength, threads, onTrack });
   return {
     ...encoder,
-    encode: (frame, options) => tracking.encode(frame, options),
+    encode: (frame, { keyFrame }) => tracking.encode(frame, { keyFrame }),
     async flush() {
       const packets = await tracking.flush();
       if (!hasFound) warn('--roi auto found no target; name one with --init x,y,w,h');

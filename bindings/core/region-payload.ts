@@ -14,6 +14,8 @@ const FIELDS = 5;
 const MAX_COORDINATE = 2 ** 19;
 const MAX_NUMBER_BYTES = 3;
 const STRENGTH_STEPS = 100;
+/** Further regions are coded, but not listed. So a payload has at most 3,345 bytes. */
+const MAX_REGIONS = 256;
 
 const fold = (value: number): number => (value < 0 ? -2 * value - 1 : 2 * value);
 const unfold = (value: number): number => (value & 1 ? -(value + 1) / 2 : value / 2);
@@ -22,7 +24,7 @@ const held = (edge: number): number => Math.max(-MAX_COORDINATE, Math.min(MAX_CO
 /** Takes checked regions, and widens each to whole pixels. A picture with no regions needs no payload. */
 export function writeRegionPayload(regions: readonly Region[]): Uint8Array<ArrayBuffer> {
   const bytes = [...UUID, VERSION];
-  for (const { x, y, width, height, strength = DEFAULT_STRENGTH } of regions) {
+  for (const { x, y, width, height, strength = DEFAULT_STRENGTH } of regions.slice(0, MAX_REGIONS)) {
     if (width === 0 || height === 0) continue;
     const [left, top] = [held(Math.floor(x)), held(Math.floor(y))];
     const size = [held(Math.ceil(x + width)) - left, held(Math.ceil(y + height)) - top];

@@ -41,8 +41,9 @@ function decodeText(bytes: Uint8Array): string {
 /** Where something else separates the cells, a comma is a decimal mark. */
 function splitCells(line: string): string[] {
   const bare = line.replace(/^ *[[(]|[\])],? *$/g, '');
-  const mark = [';', '|', '\t'].find((candidate) => bare.includes(candidate) && !/,\s/.test(bare));
-  const hasDecimalCommas = /\d,\d+ +-?\d/.test(bare) && !bare.includes('.');
+  const marks = /\d +-?\d|,\s/.test(bare) ? [';', '|'] : [';', '|', '\t'];
+  const mark = marks.find((candidate) => bare.includes(candidate));
+  const hasDecimalCommas = /\d,\d+\s+-?\d/.test(bare) && !bare.includes('.');
   let cells: string[];
   if (mark) cells = bare.split(mark);
   else if (bare.includes(',') && !hasDecimalCommas) cells = bare.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/);

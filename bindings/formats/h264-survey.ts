@@ -3,12 +3,21 @@ import type { ColorSpace } from '../core/color-space.js';
 import { CodecError } from '../core/errors.js';
 import { hasStartCode, splitUnits } from '../core/start-code-units.js';
 import { parseDescription, splitByLength } from '../h264/decode/description.js';
-import { parseSequenceParameters, type SequenceParameters } from '../h264/decode/parameter-sets.js';
+import {
+  parsePictureParameters,
+  parseSequenceParameters,
+  type PictureParameters,
+  type SequenceParameters,
+} from '../h264/decode/parameter-sets.js';
+import { OrderCounter } from '../h264/decode/picture-order.js';
+import { readRegionsFromSei, SEI } from '../h264/decode/sei.js';
+import { parseSliceHeader } from '../h264/decode/slice-header.js';
+import { RegionLog } from './region-log.js';
 import type { Survey } from './track-summary.js';
 import type { Facts, Ratio } from './video.js';
 
 /** Table 7-1. */
-const NalType = { slice: 1, partitionA: 2, idrSlice: 5, sequence: 7 } as const;
+const NalType = { slice: 1, partitionA: 2, idrSlice: 5, sequence: 7, picture: 8 } as const;
 const SLICE_TYPES: number[] = [NalType.slice, NalType.partitionA, NalType.idrSlice];
 // prettier-ignore
 const PROFILES: Record<number, string | undefined> = {
@@ -24,6 +33,15 @@ function profileOf({ profileIdc, constraints }: SequenceParameters): string {
   return name === 'Baseline' && constraints & CONSTRAINT_SET_1 ? 'Constrained Baseline' : name;
 }
 
+function unlessDamaged<Value>(parse: () => Value): Value | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof CodecError) return undefined;
+    throw error;
+  }
+}
+
 export class H264Survey implements Survey {
   /** Where there are fields, these may be half frames. */
   frames = 0;
@@ -31,6 +49,10 @@ export class H264Survey implements Survey {
   /** The first that is whole. */
   private sequence: SequenceParameters | undefined;
   private lengthBytes = 0;
+  /** The latest, which is all that a stream with regions has. */
+  private picture: PictureParameters | undefined;
+  private readonly order = new OrderCounter();
+  private readonly regions = new RegionLog();
 
   constructor(description?: Uint8Array) {
     if (description && isRecord(description)) {
@@ -74,6 +96,7 @@ export class H264Survey implements Survey {
       level: sequence.levelIdc / 10,
       interlacing: sequence.allowsFields ? 'possible' : undefined,
       keyFrames,
+      regions: this.regions.facts,
     };
   }
 
@@ -83,12 +106,16 @@ export class H264Survey implements Survey {
     if (SLICE_TYPES.includes(type) && nal[1] >= 0x80) {
       this.frames++;
       this.keyFrames += Number(type === NalType.idrSlice);
+      this.regions.addPicture(unlessDamaged(() => this.orderOf(nal)) ?? 0, type === NalType.idrSlice);
     }
-    if (type !== NalType.sequence) return;
-    try {
-      this.sequence ??= parseSequenceParameters(nal);
-    } catch (error) {
-      if (!(error instanceof CodecError)) throw error;
-    }
+    if (type === SEI) this.regions.pending = readRegionsFromSei(nal) ?? this.regions.pending;
+    if (type === NalType.sequence) this.sequence ??= unlessDamaged(() => parseSequenceParameters(nal));
+    if (type === NalType.picture) this.picture = unlessDamaged(() => parsePictureParameters(nal));
+  }
+
+  private orderOf(slice: Uint8Array): number | undefined {
+    const { sequence, picture } = this;
+    const header = parseSliceHeader(slice, () => sequence && picture && { sequence, picture });
+    return header && this.order.next(header);
   }
 }

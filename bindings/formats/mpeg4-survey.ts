@@ -4,8 +4,9 @@ import { splitUnits } from '../core/start-code-units.js';
 import { type Layer, readLayer, readVisualObject } from '../mpeg4/decode/layer-header.js';
 import { Timeline } from '../mpeg4/decode/timeline.js';
 import { isLayer, START_CODE_BYTES, StartCode, startCodeOf } from '../mpeg4/decode/units.js';
-import { announcesPacking } from '../mpeg4/decode/user-data.js';
+import { announcesPacking, regionsIn } from '../mpeg4/decode/user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from '../mpeg4/decode/vop-header.js';
+import { RegionLog } from './region-log.js';
 import type { Survey } from './track-summary.js';
 import { checkedFrameRate, type Facts, type Ratio } from './video.js';
 
@@ -28,6 +29,7 @@ export class Mpeg4Survey implements Survey {
   private bFrames = 0;
   private latestLayer: Layer | undefined;
   private readonly timeline = new Timeline();
+  private readonly regions = new RegionLog();
   private readonly firstTimes: number[] = [];
 
   constructor(description?: Uint8Array) {
@@ -42,7 +44,7 @@ export class Mpeg4Survey implements Survey {
       else if (code === StartCode.vop && this.latestLayer) this.addVop(unit, this.latestLayer);
       else if (code === StartCode.sequence) this.profile ??= profileName(unit[START_CODE_BYTES]);
       else if (code === StartCode.visualObject) this.colorSpace ??= readVisualObject(unit);
-      else if (code === StartCode.userData) this.timeline.isPacked ||= announcesPacking(unit);
+      else if (code === StartCode.userData) this.addUserData(unit);
       else if (isLayer(unit)) this.latestLayer = readLayer(unit) ?? this.latestLayer;
       this.layer ??= this.latestLayer;
     }
@@ -64,7 +66,12 @@ export class Mpeg4Survey implements Survey {
     const { layer, profile, keyFrames, bFrames } = this;
     if (!layer) return {};
     const shape = layer.width > 0 && { width: layer.width, height: layer.height, format: 'I420', bitDepth: 8 };
-    return { ...shape, profile, keyFrames, bFrames, unsupportedTool: layer.missingTool };
+    return { ...shape, profile, keyFrames, bFrames, unsupportedTool: layer.missingTool, regions: this.regions.facts };
+  }
+
+  private addUserData(unit: Uint8Array): void {
+    this.timeline.isPacked ||= announcesPacking(unit);
+    this.regions.pending = regionsIn(unit) ?? this.regions.pending;
   }
 
   private addVop(unit: Uint8Array, layer: Layer): void {
@@ -73,6 +80,8 @@ export class Mpeg4Survey implements Survey {
     if (this.timeline.isPlaceholder(header, time)) return this.timeline.passPlaceholder();
     this.timeline.advance(header, time);
     if (this.frames++ < FRAMES_FOR_RATE) this.firstTimes.push(time);
+    // Only our encoder writes regions, and it makes no B-VOPs.
+    this.regions.addPicture(0, true);
     this.keyFrames += Number(header.type === VopType.I);
     this.bFrames += Number(header.type === VopType.B);
   }

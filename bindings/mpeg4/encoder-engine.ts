@@ -1,7 +1,9 @@
 import type { ColorSpace } from '../core/color-space.js';
 import type { CheckedFrame } from '../core/frame.js';
+import { checkGlobalMotion } from '../core/global-motion.js';
 import type { Packet } from '../core/packet.js';
 import { writeQpOffsets } from '../core/qp-offsets.js';
+import { writeRegionPayload } from '../core/region-payload.js';
 import { TileImporter } from '../core/tile-importer.js';
 import { pipelineJob } from '../schedules/pipeline.js';
 import type { Runner } from '../schedules/runner.js';
@@ -63,7 +65,7 @@ export class EncoderEngine {
   }
 
   /** Checks a frame's options and puts them in a free slot. */
-  request(slot: number, forcesKey: boolean, { regions, qpOffsets }: Mpeg4EncodeOptions): void {
+  request(slot: number, forcesKey: boolean, { regions, qpOffsets, globalMotion }: Mpeg4EncodeOptions): void {
     const { bytes, exports } = this.runner.wasm;
     const { settings } = this;
     const job = this.jobs[slot];
@@ -72,6 +74,12 @@ export class EncoderEngine {
     // Regions scale the quantiser and offsets add to it, so each has a map.
     const hasRegions = writeQpOffsets(mapAt(exports.regionMapOf(job)).fill(0), { regions }, settings);
     const hasOffsets = writeQpOffsets(mapAt(exports.offsetMapOf(job)).fill(0), { qpOffsets }, settings);
+    const { x, y } = checkGlobalMotion(globalMotion);
+    const toVector = (pixels: number): number =>
+      Math.round(-2 * Math.max(-settings.searchRange, Math.min(settings.searchRange, pixels)));
+    const userData = regions?.length ? writeRegionPayload(regions) : [];
+    bytes.set(userData, exports.requestUserData(job, userData.length));
+    exports.seedSearch(job, toVector(x), toVector(y));
     exports.requestFrame(job, forcesKey, hasRegions || hasOffsets);
   }
 

@@ -23,6 +23,8 @@ export interface EncoderExports extends TileImportExports {
   regionMapOf(job: number): number;
   offsetMapOf(job: number): number;
   requestFrame(job: number, forcesKey: boolean, hasMaps: boolean): void;
+  requestUserData(job: number, bytes: number): number;
+  seedSearch(job: number, x: number, y: number): void;
   analyseRow(motion: number, job: number, row: number): void;
   codeRow(coder: number, job: number, row: number): void;
   packetStart(job: number): number;

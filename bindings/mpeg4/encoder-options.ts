@@ -1,5 +1,6 @@
 import { checkOption } from '../core/checks.js';
 import { CodecError } from '../core/errors.js';
+import type { GlobalMotion } from '../core/global-motion.js';
 import type { Region } from '../core/region.js';
 import {
   resolveVideoOptions,
@@ -36,6 +37,8 @@ export interface Mpeg4EncodeOptions {
   regions?: readonly Region[];
   /** A number to add to the quantiser of each 16×16 macroblock, row by row. */
   qpOffsets?: Int8Array;
+  /** How far the picture's content has moved since the frame before, in pixels. The motion search tries it. */
+  globalMotion?: GlobalMotion;
 }
 
 export type Settings = VideoSettings &

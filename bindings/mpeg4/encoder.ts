@@ -63,7 +63,7 @@ export class Mpeg4Encoder {
     const { engine, ring } = this.#open();
     const frames = await ring.push((slot, index) => {
       const checked = resolveVideoFrame(frame, this.#settings);
-      checkOption.object('options', options, ['keyFrame', 'regions', 'qpOffsets']);
+      checkOption.object('options', options, ['keyFrame', 'regions', 'qpOffsets', 'globalMotion']);
       engine.request(slot, checkOption.boolean('keyFrame', options.keyFrame ?? false), options);
       if (!this.#colorSpace) {
         this.#colorSpace = streamColorSpace(this.#settings.colorSpace, checked);

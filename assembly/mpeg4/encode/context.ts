@@ -14,6 +14,7 @@ export const BORDER_ROWS = 32;
 const FURTHEST_OUTSIDE = 16;
 /** 384 escaped levels of 30 bits, and the rest of the macroblock. */
 const MOST_MACROBLOCK_BYTES: usize = 1472;
+const USER_DATA_BYTES = 4096;
 const HEADER_BYTES: usize = 256;
 const STRUCT_AREA_BYTES: usize = 4096;
 
@@ -25,10 +26,14 @@ export class Job {
   regionMap: usize;
   offsetMap: usize;
   packet: usize;
+  userData: usize;
 
   // From the caller.
   forcesKey: bool;
   hasMaps: bool;
+  userDataBytes: i32;
+  /** Where the whole picture is said to come from, in half samples. */
+  globalVector: i32;
 
   // From the motion stage.
   wantsKey: bool;
@@ -125,7 +130,8 @@ export class Encoder {
     job.tiles = this.take(this.macroblocks * TILE_BYTES);
     job.regionMap = this.take(this.macroblocks);
     job.offsetMap = this.take(this.macroblocks);
-    job.packet = this.take(this.macroblocks * MOST_MACROBLOCK_BYTES + HEADER_BYTES);
+    job.packet = this.take(this.macroblocks * MOST_MACROBLOCK_BYTES + HEADER_BYTES + USER_DATA_BYTES);
+    job.userData = this.take(USER_DATA_BYTES);
     return job;
   }
 

@@ -12,6 +12,8 @@ import { writeMacroblock } from './syntax';
 const MOST_KEY_ESTIMATES = 4;
 const SAMPLED_ROWS = 8;
 const STUFFING_BITS = 8;
+/** With the user data's start code, and a frame that lasts 1000 seconds. */
+const MOST_HEADER_BITS = 1500;
 
 /** Intra macroblocks need no reconstruction, so coding a few rows tells the size of a key frame. */
 function estimateKeyBits(coder: Coder, job: Job, scale: f32): f64 {
@@ -60,6 +62,9 @@ export function beginFrame(coder: Coder, job: Job): void {
   }
   coder.isCoded = !job.isRepeat || rateControl.affordsSkips(encoder.macroblocks);
   coder.bitLimit = rateControl.bitLimit - STUFFING_BITS;
+  // The picture comes first: user data is left out where the buffer could not hold both.
+  const leastBits = MOST_HEADER_BITS + (job.isKey ? STARVED_INTRA_BITS : 1) * encoder.macroblocks;
+  if (job.isRepeat || coder.bitLimit < <u32>(leastBits + 8 * job.userDataBytes)) job.userDataBytes = 0;
   coder.scale = rateControl.frameScale;
   encoder.expectedScale = rateControl.deltaScale;
 

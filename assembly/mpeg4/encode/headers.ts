@@ -6,6 +6,7 @@ const enum StartCode {
   VideoObject = 0x100,
   VideoObjectLayer = 0x120,
   VisualObjectSequence = 0x1b0,
+  UserData = 0x1b2,
   VisualObject = 0x1b5,
   Vop = 0x1b6,
 }
@@ -101,6 +102,8 @@ export function writeHeaders(
     writeVisualObject(writer, sequence);
     writeLayer(writer, encoder, sequence);
   }
+  if (job.userDataBytes > 0) writer.write(StartCode.UserData, 32);
+  for (let i = 0; i < job.userDataBytes; i++) writer.write(load<u8>(job.userData + i), 8);
   writer.write(StartCode.Vop, 32);
   writer.write(job.isKey ? 0 : 1, 2);
   for (; sequence.ticks >= sequence.ticksPerSecond; sequence.ticks -= sequence.ticksPerSecond) writer.writeFlag(true);

@@ -6,6 +6,7 @@ import { Encoder, Job } from './context';
 import { Sequence } from './headers';
 import { Motion } from './motion';
 import { buildScans } from './transform';
+import { packVector } from './vectors';
 
 export {
   completeStripPlane,
@@ -94,6 +95,16 @@ export function offsetMapOf(job: Job): usize {
 export function requestFrame(job: Job, forcesKey: bool, hasMaps: bool): void {
   job.forcesKey = forcesKey;
   job.hasMaps = hasMaps;
+}
+
+/** Returns where the caller must put that many bytes of user data. */
+export function requestUserData(job: Job, bytes: i32): usize {
+  job.userDataBytes = bytes;
+  return job.userData;
+}
+
+export function seedSearch(job: Job, x: i32, y: i32): void {
+  job.globalVector = packVector(x, y);
 }
 
 export function packetStart(job: Job): usize {

@@ -8,7 +8,7 @@ import { sumBlocks } from './exhaustive';
 import { propose } from './propose';
 import { mappedScale } from './scale';
 import { averageAcross, Search, SEARCH_BYTES } from './search';
-import { fieldBytes, VectorCursor } from './vectors';
+import { fieldBytes, VectorCursor, vectorX, vectorY } from './vectors';
 
 /** A flash or a burst of cuts gets one key frame; intra macroblocks cover the rest. */
 const LEAST_FRAMES_BETWEEN_CUTS = 5;
@@ -58,12 +58,13 @@ export class Motion {
   }
 
   /** A wider range makes every vector cost more bits, so a frame takes the narrowest that 99% of motion fits. */
-  private chooseRangeShift(): i32 {
+  private chooseRangeShift(seed: i32): i32 {
     const encoder = this.encoder;
     let widest = 0;
     while (widest < MAX_RANGE_SHIFT && 16 << widest < encoder.searchRange) widest++;
     if (encoder.isExhaustive) return widest;
     let shift = 0;
+    while (shift < widest && max(abs(vectorX(seed)), abs(vectorY(seed))) >= 32 << shift) shift++;
     while (shift < widest && 100 * this.countBeyond(4 << shift) > encoder.macroblocks) shift++;
     return shift;
   }
@@ -93,7 +94,7 @@ export class Motion {
     job.rounding = this.frames & 1;
     job.current = job.rounding ? encoder.firstPicture : encoder.pictureSum - encoder.firstPicture;
     job.reference = encoder.pictureSum - job.current;
-    job.rangeShift = this.chooseRangeShift();
+    job.rangeShift = this.chooseRangeShift(job.globalVector);
     this.frames++;
     this.scale = encoder.expectedScale;
     this.search.beginFrame(encoder.stride, this.means - job.reference, job.rangeShift);

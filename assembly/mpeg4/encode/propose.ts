@@ -22,7 +22,15 @@ const SPLIT_DOUBT: f32 = 8;
 
 
 @inline
-function searchWhole(motion: Motion, source: usize, predicted: i32, column: i32, row: i32, scale: f32): void {
+function searchWhole(
+  motion: Motion,
+  source: usize,
+  predicted: i32,
+  seed: i32,
+  column: i32,
+  row: i32,
+  scale: f32,
+): void {
   const search = motion.search;
   const vectors = motion.vectors;
   const encoder = motion.encoder;
@@ -30,6 +38,8 @@ function searchWhole(motion: Motion, source: usize, predicted: i32, column: i32,
   const coarse = motion.lookahead.vectorAddress(column, row);
   const seen = packVector(8 * <i32>load<i8>(coarse), 8 * <i32>load<i8>(coarse, 1));
   search.tryFour(i32x4(predicted, 0, seen, vectors.at(0, 0, 3)));
+  if (seed != 0 && seed != search.best && search.bestCost >= <i32>(GOOD_COST * scale))
+    search.tryFour(i32x4.splat(seed));
   if (encoder.isExhaustive) searchAll(search, source, motion.place, motion.sumsAt(column, row), predicted);
   else if (search.bestCost < <i32>(GOOD_COST * scale)) return;
 
@@ -114,7 +124,7 @@ export function propose(
   search.least = encoder.leastVector(job, column, row);
   search.greatest = encoder.greatestVector(job, column, row);
   search.beginWhole(source, place.luma, predicted, <i32>(SEARCH_LAMBDA * scale));
-  searchWhole(motion, source, predicted, column, row, scale);
+  searchWhole(motion, source, predicted, job.globalVector, column, row, scale);
   const whole = (proposal.whole = search.best);
   const wholeCost = search.bestCost;
 

@@ -30,7 +30,7 @@ export const mpeg4: Codec = {
       schedule: chosen(flags, 'schedule', 'mpeg4', ['single', 'pipeline']),
     });
     return {
-      encode: (frame, { keyFrame, regions }) => encoder.encode(frame, { keyFrame, regions }),
+      encode: (frame, options) => encoder.encode(frame, options),
       flush: () => encoder.flush(),
       close: () => encoder.close(),
     };

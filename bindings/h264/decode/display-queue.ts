@@ -1,4 +1,5 @@
 // Holds decoded pictures until no later one can be shown before them (C.4.5.3).
+import type { Region } from '../../core/region.js';
 import { bufferFrames } from '../levels.js';
 import type { SequenceParameters } from './parameter-sets.js';
 import type { Reference } from './references.js';
@@ -9,6 +10,7 @@ export interface DecodedPicture {
   order: number;
   timestamp: number | undefined;
   concealed: number;
+  regions?: Required<Region>[];
 }
 
 const MOST_REORDERING = 16;

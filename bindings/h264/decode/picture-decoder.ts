@@ -27,6 +27,8 @@ const hasSameLayout = (a: SequenceParameters, b: SequenceParameters): boolean =>
 export class PictureDecoder {
   /** How many pictures have been started. */
   count = 0;
+  /** For the next picture that is started. */
+  regions: DecodedPicture['regions'];
   private references = new References();
   private queue = new DisplayQueue();
   private counter = new OrderCounter();
@@ -51,7 +53,9 @@ export class PictureDecoder {
       const isLateCopy = header.firstMacroblock > 0 && this.lastFinished && isSamePicture(this.lastFinished, header);
       if (isLateCopy) return 'decoded';
       this.finishPicture();
-      picture = this.open = this.beginPicture(header, timestamp);
+      const { regions } = this;
+      picture = this.open = { ...this.beginPicture(header, timestamp), regions };
+      this.regions = undefined;
     }
     const lists = header.type === SliceType.I ? [] : this.listsFor(header, picture);
     const isSound = lists !== undefined && this.engine.decodeSlice(nal, header, picture.order, lists);
@@ -96,7 +100,7 @@ export class PictureDecoder {
     this.references = new References();
     this.queue = new DisplayQueue();
     this.counter = new OrderCounter();
-    this.lastFinished = undefined;
+    this.lastFinished = this.regions = undefined;
   }
 
   private showAll(pictures: DecodedPicture[]): void {

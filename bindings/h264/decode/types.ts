@@ -1,5 +1,6 @@
 import type { ColorSpace } from '../../core/color-space.js';
 import type { Frame } from '../../core/frame.js';
+import type { Region } from '../../core/region.js';
 
 export interface H264DecoderOptions {
   /** The `avcC` record of MP4 or Matroska. With it, packets hold length-prefixed NAL units, not Annex B. */
@@ -28,6 +29,8 @@ export interface H264Frame extends Frame {
   colorSpace: ColorSpace;
   /** How many of its macroblocks were lost or had nothing to predict from. Later frames inherit the error. */
   concealed: number;
+  /** The regions that our encoder was given for it, widened to whole pixels. */
+  regions?: Required<Region>[];
 }
 
 /** What a stream says about itself, beyond what its frames carry. A missing field is unknown. */

@@ -10,6 +10,7 @@ import {
   type SequenceParameters,
 } from './parameter-sets.js';
 import { PictureDecoder, type PictureSink, type SliceOutcome } from './picture-decoder.js';
+import { readRegionsFromSei, SEI } from './sei.js';
 import { type ActiveSets, IDR_SLICE, parseSliceHeader } from './slice-header.js';
 import { checkPicture, checkSequence, noPicture, unsupported } from './support.js';
 import type { H264DecoderOptions, H264Frame } from './types.js';
@@ -103,7 +104,7 @@ export class UnitDecoder implements PictureSink {
     this.warnings.warn(kind, detail);
   }
 
-  show({ sequence: { shown, usability }, slot, timestamp, concealed }: DecodedPicture): void {
+  show({ sequence: { shown, usability }, slot, timestamp, concealed, regions }: DecodedPicture): void {
     const { format } = this.settings;
     const [frames, seconds] = usability.frameRate ?? DEFAULT_FRAME_RATE;
     const time = timestamp ?? this.nextTime;
@@ -117,6 +118,7 @@ export class UnitDecoder implements PictureSink {
       timestamp: timestamp ?? Math.round(time),
       colorSpace: { ...usability.colorSpace, ...(isRgba && { matrix: 'rgb', fullRange: true }) },
       concealed,
+      ...(regions && { regions }),
     });
   }
 
@@ -126,6 +128,7 @@ export class UnitDecoder implements PictureSink {
     // These start a frame, so one that still lacks slices will not get them.
     if (type === NalType.delimiter || type === NalType.sequence) this.pictures.finishPicture();
     if (type === NalType.sequence) keepSet(this.sequenceSets, parseSequenceParameters(head));
+    if (type === SEI) this.pictures.regions = readRegionsFromSei(nal) ?? this.pictures.regions;
     if (type === NalType.picture) keepSet(this.pictureSets, parsePictureParameters(head));
     if (type === NalType.endOfSequence || type === NalType.endOfStream) this.pictures.showEverything();
     if (type === NalType.partitionA && this.sequence?.profileIdc === EXTENDED_PROFILE)
@@ -135,6 +138,7 @@ export class UnitDecoder implements PictureSink {
   private decodeSlice(nal: Uint8Array, timestamp: number | undefined, isTrial: boolean): SliceOutcome {
     const header = parseSliceHeader(nal, (id) => this.findSets(id));
     if (!header && !isTrial) this.warn('slices without usable parameter sets were skipped');
+    if (!header && !isTrial) this.pictures.regions = undefined;
     if (!header) return 'damaged';
     if (header.isRedundant) return 'decoded';
     this.sequence = header.sequence;

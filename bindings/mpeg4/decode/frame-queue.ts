@@ -1,5 +1,6 @@
 // Puts decoded frames in display order, and gives them their timestamps.
 import type { Frame } from '../../core/frame.js';
+import type { Region } from '../../core/region.js';
 
 /** More than reordering and packing together can keep waiting. */
 const MAX_WAITING_TIMESTAMPS = 4;
@@ -10,6 +11,8 @@ export interface Mpeg4Frame extends Frame {
   timestamp: number;
   /** How many of its macroblocks were lost or had nothing to predict from. Later frames inherit the error. */
   concealed: number;
+  /** The regions that our encoder was given for it, widened to whole pixels. */
+  regions?: Required<Region>[];
 }
 
 export class FrameQueue {

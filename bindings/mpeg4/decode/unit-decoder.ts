@@ -9,7 +9,7 @@ import { type Layer, readLayer, readVisualObject } from './layer-header.js';
 import { Outcome, type PictureDecoder } from './picture-decoder.js';
 import { Timeline } from './timeline.js';
 import { isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
-import { announcesLibavcodec, announcesPacking } from './user-data.js';
+import { announcesLibavcodec, announcesPacking, regionsIn } from './user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from './vop-header.js';
 
 export interface UnitDecoderOptions {
@@ -41,6 +41,8 @@ export class UnitDecoder {
   private timeline = new Timeline();
   private isReordered: boolean;
   private frameCount = 0;
+  /** For the next VOP. */
+  private regions: Mpeg4Frame['regions'];
   private readonly warnings: Warnings;
 
   constructor(
@@ -79,11 +81,13 @@ export class UnitDecoder {
   /** Ends a stream. The layer stays, but no picture does. */
   restart(): void {
     this.frames.release();
+    this.regions = undefined;
     this.timeline = new Timeline();
     if (this.layer) this.pictures.reset(this.layer);
   }
 
   private readUserData(unit: Uint8Array): void {
+    this.regions = regionsIn(unit) ?? this.regions;
     this.timeline.isPacked ||= announcesPacking(unit);
     if (announcesLibavcodec(unit)) this.pictures.setFromLibavcodec(true);
   }
@@ -119,7 +123,8 @@ export class UnitDecoder {
   }
 
   private decodeVop(unit: Uint8Array, mustBeWhole: boolean): boolean {
-    const { layer, timeline } = this;
+    const { layer, timeline, regions } = this;
+    if (!mustBeWhole) this.regions = undefined;
     if (!layer) {
       this.frames.dropTimestamp();
       if (this.refused) throw this.refused;
@@ -154,6 +159,8 @@ export class UnitDecoder {
       timestamp: Math.round((1e6 * time) / layer.ticksPerSecond),
       concealed: lacksKeyFrame || header.isDamaged ? macroblocksOf(layer) : this.pictures.concealed,
     };
+    if (regions) frame.regions = regions;
+    this.regions = undefined;
     if (this.colorSpace) frame.colorSpace = { ...this.colorSpace };
     this.queue(frame, header.type === VopType.B, layer);
 
