@@ -1,12 +1,10 @@
 // A module links either with shared memory or with unshared memory. Only the unshared one is built and embedded.
+import { findSection, Section } from './wasm-binary.js';
 
 export const PAGE_BYTES = 65536;
 /** Shared memory must state a maximum: all that 32 bits address. */
 export const MAX_PAGES = 65536;
 
-const HEADER_BYTES = 8;
-const CUSTOM_SECTION = 0;
-const IMPORT_SECTION = 2;
 /** One import, `env.memory`, with a minimum only. The flag byte of its limits comes last. */
 const MEMORY_IMPORT = '\x01\x03env\x06memory\x02\x00';
 const SHARED_WITH_MAXIMUM = 3;
@@ -17,27 +15,17 @@ const ascii = (text: string): number[] => Array.from(text, (character) => charac
 const toLeb128 = (value: number): number[] => (value < 128 ? [value] : [(value & 127) | 128, ...toLeb128(value >>> 7)]);
 const section = (id: number, content: number[]): number[] => [id, ...toLeb128(content.length), ...content];
 
-/** Where the content of the section at `start` lies. */
-function contentOf(binary: Uint8Array, start: number): [number, number] {
-  let position = start + 1;
-  let size = 0;
-  for (let shift = 0, byte = 128; byte & 128; shift += 7) size |= ((byte = binary[position++]) & 127) << shift;
-  return [position, position + size];
-}
-
 /** The same module, importing a shared memory. */
 export function withSharedMemory(binary: Uint8Array): Uint8Array<ArrayBuffer> {
-  let start = HEADER_BYTES;
-  while (start < binary.length && binary[start] !== IMPORT_SECTION) [, start] = contentOf(binary, start);
-  const [contentStart, end] = contentOf(binary, start);
+  const [start, contentStart, end] = findSection(binary, Section.import);
   const imports = [...binary.subarray(contentStart, end)];
   if (!ascii(MEMORY_IMPORT).every((byte, index) => byte === imports[index])) {
     throw new TypeError('the module must import an unshared memory and nothing else');
   }
   imports[MEMORY_IMPORT.length - 1] = SHARED_WITH_MAXIMUM;
   const replacement = [
-    ...section(IMPORT_SECTION, [...imports, ...toLeb128(MAX_PAGES)]),
-    ...section(CUSTOM_SECTION, [MARK.length, ...ascii(MARK)]),
+    ...section(Section.import, [...imports, ...toLeb128(MAX_PAGES)]),
+    ...section(Section.custom, [MARK.length, ...ascii(MARK)]),
   ];
   const shared = new Uint8Array(start + replacement.length + binary.length - end);
   shared.set(binary.subarray(0, start));

@@ -2,9 +2,11 @@ import { instantiate } from '@assemblyscript/loader';
 import { checkOption } from './checks.js';
 import { CodecError } from './errors.js';
 import { importsSharedMemory, MAX_PAGES, PAGE_BYTES, weighIfShared, withSharedMemory } from './shared-memory.js';
+import { exportNames } from './wasm-binary.js';
 
 /** Holds any module's constant tables. */
 const INITIAL_PAGES = 4;
+const FOREIGN_MODULE = "module is not this codec's WebAssembly module";
 
 /** A running module with a memory of its own. */
 export class WasmInstance<Exports> {
@@ -66,6 +68,7 @@ function createMemory(shared: boolean): WebAssembly.Memory {
 export class EmbeddedModule<Exports> {
   private unshared: Promise<WebAssembly.Module> | undefined;
   private shared: Promise<WebAssembly.Module> | undefined;
+  private names: string[] | undefined;
 
   constructor(private readonly base64: string) {}
 
@@ -77,13 +80,20 @@ export class EmbeddedModule<Exports> {
   /** `precompiled` stands in for the embedded bytes. It gets the kind of memory that it imports. */
   async instantiate(precompiled?: WebAssembly.Module): Promise<WasmInstance<Exports>> {
     const module = checkModule(precompiled) ?? (await (this.unshared ??= compile(decodeBase64(this.base64))));
+    if (precompiled && !this.hasOurExports(module)) throw new CodecError('invalid-option', FOREIGN_MODULE);
     const memory = createMemory(importsSharedMemory(module));
     try {
       const { instance } = await instantiate(module, { env: { memory } });
       return new WasmInstance(instance.exports as Exports, memory);
     } catch (cause) {
       if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of WebAssembly memory', { cause });
-      throw new CodecError('invalid-option', "module is not this codec's WebAssembly module", { cause });
+      throw new CodecError('invalid-option', FOREIGN_MODULE, { cause });
     }
+  }
+
+  /** Every codec's module links, since all import only a memory. */
+  private hasOurExports(module: WebAssembly.Module): boolean {
+    const offered = WebAssembly.Module.exports(module).map(({ name }) => name);
+    return (this.names ??= exportNames(decodeBase64(this.base64))).every((name) => offered.includes(name));
   }
 }
