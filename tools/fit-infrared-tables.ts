@@ -7,6 +7,7 @@
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Frame, resolveFrame } from '../bindings/core/frame.js';
+import { copySamples } from '../bindings/formats/picture.js';
 import { Coder, Keep } from '../bindings/jpeg/encode/coder.js';
 import { isLegalSymbol, optimalTable } from '../bindings/jpeg/encode/huffman-tables.js';
 import { createInstance } from '../bindings/jpeg/encode/module.js';
@@ -14,8 +15,7 @@ import { resolveSettings } from '../bindings/jpeg/encode/settings.js';
 import { encodeWholeFrame } from '../bindings/jpeg/encode/whole-frame.js';
 import { decodeJpeg } from '../bindings/jpeg/index.js';
 import type { HuffmanTable } from '../bindings/jpeg/standard-tables.js';
-import { readPicture } from '../test/jpeg/encode/corpus.js';
-import { errorsOf } from '../test/jpeg/encode/oracle.js';
+import { openInput } from '../bindings/node/input.js';
 
 const OUTPUT = new URL('../bindings/jpeg/encode/infrared-tables.ts', import.meta.url);
 const RATIOS = [10, 16, 25];
@@ -45,6 +45,22 @@ function stepsFrom(knots: number[]): number[] {
   return shape.map((step) => Math.round((step * MEAN_STEP) / mean));
 }
 
+/** The ratios count against this depth. */
+const SENSOR_BITS = 14;
+
+async function readCounts(path: string): Promise<Frame> {
+  const input = await openInput(path, { onWarning: console.warn, pipeCommand: 'the fitting' });
+  const frame = await input.read().finally(() => input.close());
+  if (frame?.format !== 'GRAY16') throw new Error(`${path} is not 16-bit grey`);
+  return { ...frame, bitDepth: SENSOR_BITS, data: copySamples(frame) };
+}
+
+function rmsError({ data }: Frame, original: Frame): number {
+  let squares = 0;
+  for (let at = 0; at < data.length; at++) squares += (data[at] - original.data[at]) ** 2;
+  return Math.sqrt(squares / data.length);
+}
+
 const instance = await createInstance();
 
 /** The mean log error with these steps, and how often each symbol comes up, with every file weighing the same. */
@@ -58,7 +74,7 @@ async function evaluate(frames: Frame[], steps: number[]): Promise<{ score: numb
       const settings = { ...resolveSettings(checked, { ratio }, false), baseTables: [steps] };
       const coder = new Coder(instance, settings, Keep.coefficients);
       const file = encodeWholeFrame(coder, checked, []);
-      const { rms } = errorsOf((await decodeJpeg(file)).data, frame.data);
+      const rms = rmsError(await decodeJpeg(file), frame);
       score += (Math.log(rms) + ERROR_PER_SIZE * Math.log(file.length / (settings.maxBytes ?? NaN))) / files;
 
       coder.stages.startScan();
@@ -114,7 +130,7 @@ if (paths.length === 0) {
   console.error('Name the 16-bit PGM or PNG frames to fit to.');
   process.exit(2);
 }
-const frames = paths.map((path) => readPicture(path, 'GRAY16'));
+const frames = await Promise.all(paths.map(readCounts));
 const steps = await fitSteps(frames);
 const { shares } = await evaluate(frames, steps);
 writeFileSync(
