@@ -25,7 +25,7 @@ function blockAt(encoder: Encoder, component: i32, x: i32, y: i32): usize {
 }
 
 /** Decoders clamp, so a bound at or past the end of the range holds by itself. */
-function openClampedBounds(encoder: Encoder): void {
+export function openClampedBounds(encoder: Encoder): void {
   const least = f32x4.splat(<f32>LEAST_SAMPLE);
   const greatest = f32x4.splat(<f32>encoder.greatestSample);
   for (let at = encoder.scratch; at < encoder.scratch + 256; at += 16) {
@@ -88,6 +88,25 @@ function loadFour(component: Component, x: i32, y: i32): v128 {
   return f32x4.convert_i32x4_s(v128.load16x4_s(component.samples + y * component.stride + x * 2));
 }
 
+/** Bounds the block at (`left`, `top`) to within `error` of its samples, as far as they lie inside the picture. */
+export function holdBlock(
+  workspace: usize,
+  component: Component,
+  left: i32,
+  top: i32,
+  width: i32,
+  bottom: i32,
+  error: f32,
+): void {
+  clearBounds(workspace);
+  for (let x = left; x < left + 8; x += 4) {
+    const inPicture = lanesWithin(x, 0, width - 1);
+    for (let y = top; y < min(top + 8, bottom); y++) {
+      hold(workspace + (y - top) * 32 + (x - left) * 4, loadFour(component, x, y), error, inPicture);
+    }
+  }
+}
+
 /** Brings every sample of a quantised strip within `error` of its own. False as soon as a block will not go. */
 export function boundStrip(strip: i32, error: f32): bool {
   const encoder = theEncoder();
@@ -100,13 +119,7 @@ export function boundStrip(strip: i32, error: f32): bool {
     const bottom = (min(encoder.height, (strip + 1) * encoder.stripHeight) + shiftY) >> shiftY;
     for (let top = (strip * encoder.stripHeight) >> shiftY; top < bottom; top += 8) {
       for (let left = 0; left < width; left += 8) {
-        clearBounds(encoder.scratch);
-        for (let x = left; x < left + 8; x += 4) {
-          const inPicture = lanesWithin(x, 0, width - 1);
-          for (let y = top; y < min(top + 8, bottom); y++) {
-            hold(encoder.scratch + (y - top) * 32 + (x - left) * 4, loadFour(component, x, y), error, inPicture);
-          }
-        }
+        holdBlock(encoder.scratch, component, left, top, width, bottom, error);
         if (!fit(encoder, index, blockAt(encoder, index, left, top))) return false;
       }
     }
@@ -115,7 +128,14 @@ export function boundStrip(strip: i32, error: f32): bool {
 }
 
 /** Narrows the bounds of the luma block at (`left`, `top`) so that `target` keeps its peak, and nothing outshines it. */
-function addTarget(encoder: Encoder, target: Target, left: i32, top: i32, leastTolerance: f32, latitude: f32): void {
+export function addTarget(
+  encoder: Encoder,
+  target: Target,
+  left: i32,
+  top: i32,
+  leastTolerance: f32,
+  latitude: f32,
+): void {
   const luma = encoder.component(0);
   const tolerance = max<f32>(leastTolerance, target.contrast * PEAK_TOLERANCE) * latitude;
   const flank = max<f32>(tolerance, target.contrast * FLANK_TOLERANCE * latitude);

@@ -1,9 +1,12 @@
 // The encoder's kernels, exported for the kernel harness only.
 import { alignUp } from '../../common/arena';
 import { BitStack, drain, padToByte } from './bit-stack';
+import { addTarget, holdBlock, openClampedBounds } from './bounds';
+import { Encoder } from './encoder';
 import { writeBlock } from './entropy';
 import { buildLookups, lookupsEnd } from './lookups';
 import { maskOf, quantiseNearest, quantiseWithDeadZone } from './quantise';
+import { Target } from './targets';
 
 export { forwardDct } from '../../common/forward-dct';
 export { fitBlock, prepareWorkspace } from './fit';
@@ -11,7 +14,7 @@ export { setCodes } from './huffman';
 export { setDeadZone, setSteps } from './quantise';
 export { convertRgbRows, setPixelOrder } from './rgb';
 export { changeMatrix, findRange, resampleRows, scaleBytes, scaleWords } from './rows';
-export { findPeaks } from './targets';
+export { findPeaks, measureNoise, patchMean } from './targets';
 
 buildLookups();
 
@@ -40,4 +43,33 @@ export function codeBlocks(
   for (; count > 0; count--, levels += 128) writeBlock(stack, book, levels, maskOf(levels), load<i16>(levels));
   padToByte(stack);
   return drain(stack, output) - output;
+}
+
+/** Makes `encoder` hold a picture's luma and a block's bounds, and nothing else. */
+export function setPicture(
+  encoder: Encoder,
+  samples: usize,
+  stride: i32,
+  width: i32,
+  height: i32,
+  precision: i32,
+  bounds: usize,
+): void {
+  encoder.components = changetype<usize>(encoder) + offsetof<Encoder>();
+  encoder.component(0).samples = samples;
+  encoder.component(0).stride = stride;
+  encoder.width = width;
+  encoder.height = height;
+  encoder.precision = precision;
+  encoder.scratch = bounds;
+}
+
+export function boundByError(encoder: Encoder, left: i32, top: i32, error: f32): void {
+  holdBlock(encoder.scratch, encoder.component(0), left, top, encoder.width, encoder.height, error);
+  openClampedBounds(encoder);
+}
+
+export function boundByTarget(encoder: Encoder, left: i32, top: i32, target: Target, least: f32, latitude: f32): void {
+  addTarget(encoder, target, left, top, least, latitude);
+  openClampedBounds(encoder);
 }

@@ -38,7 +38,7 @@ export function targetAt(index: i32): Target {
 }
 
 /** The mean distance of a sample from the mean of its four neighbours, on every fourth row. */
-function measureNoise(encoder: Encoder): f32 {
+export function measureNoise(encoder: Encoder): f32 {
   const luma = encoder.component(0);
   let sum: i64 = 0;
   let count: i64 = 0;
@@ -63,7 +63,7 @@ function contains(encoder: Encoder, x: i32, y: i32): bool {
 
 /** The mean of the 3×3 patch nearest to (`x`, `y`) inside the picture. */
 @inline
-function patchMean(encoder: Encoder, x: i32, y: i32): f32 {
+export function patchMean(encoder: Encoder, x: i32, y: i32): f32 {
   const luma = encoder.component(0);
   const left = max(0, min(x - 1, encoder.width - 3));
   const at = luma.samples + max(0, min(y - 1, encoder.height - 3)) * luma.stride + left * 2;
