@@ -155,8 +155,6 @@ function weighOutsiders(workspace: usize): void {
 
 /** Returns whether the block is within the workspace's bounds after at most `turns` turns, which is below 64. */
 export function fitBlock(coefficients: usize, quantiser: usize, levels: usize, workspace: usize, turns: i32): bool {
-  // FFmpeg clips a DC that is rounded up past white, which would shift the whole block.
-  if (<f32>load<i16>(levels) * load<f32>(quantiser, STEPS) > 32767) store<i16>(levels, load<i16>(levels) - 1);
   decode(levels, quantiser, workspace);
   if (isInside(workspace)) return true;
   for (let at = workspace; at < workspace + 256; at += 16) v128.store(at, f32x4.splat(1), WEIGHTS);

@@ -15,6 +15,16 @@ const USUAL_PRICE = 0.12;
 /** Baseline JPEG stores a step in a byte. At 12 bits, a level times its step must stay within decoders' 16 bits. */
 const greatestStep = (precision: number): number => (precision === 8 ? 255 : 4095);
 
+/** The DC of a white block at 12 bits, with the transform's error, and the most that FFmpeg's DC predictor holds. */
+const WHITE_DC = 8 * 2047 + 2;
+const GREATEST_DC = 16383;
+
+/** Lowers the DC step until white does not round up past that. FFmpeg would clip it, and shift every later block. */
+function withSafeDc(steps: number[], precision: number): number[] {
+  while (precision > 8 && Math.round(WHITE_DC / steps[0]) * steps[0] > GREATEST_DC) steps[0]--;
+  return steps;
+}
+
 /** libjpeg's scale: the percentage of the base tables that a quality stands for. */
 const percentageOf = (quality: number): number => (quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality);
 
@@ -23,7 +33,10 @@ export function quantisationAtQuality(settings: Settings, stretch: number, finen
   const percentage = (percentageOf(settings.quality ?? 100) * stretch) / fineness;
   const greatest = greatestStep(settings.precision);
   const steps = settings.baseTables.map((table) =>
-    table.map((step) => clamp(Math.floor((step * percentage + 50) / 100), 1, greatest)),
+    withSafeDc(
+      table.map((step) => clamp(Math.floor((step * percentage + 50) / 100), 1, greatest)),
+      settings.precision,
+    ),
   );
   const thins = percentage > 0 && (settings.trellis || fineness > 1);
   return { steps, price: thins ? USUAL_PRICE * fineness * fineness : 0 };
@@ -64,7 +77,7 @@ export class Coarseness {
       ZIGZAG.forEach(
         (index, place) => (scaled[index] = clamp(Math.floor(table[index] * scale + place / 64), 1, limit)),
       );
-      return scaled;
+      return withSafeDc(scaled, this.precision);
     });
     const excess =
       this.fineness * Math.min(1, coarseness / this.finestSteps) * Math.max(1, coarseness / this.allAtLimit);

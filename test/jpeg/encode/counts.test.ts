@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { COUNTS_MARKER, parseCountsSegment } from '../../../bindings/jpeg/counts-segment.js';
 import { decodeJpeg, encodeJpeg } from '../../../bindings/jpeg/index.js';
 import { hasProgram } from '../../support/environment.js';
-import { ffmpegNative } from '../../support/ffmpeg.js';
+import { ffmpegNative, ffmpegWasm } from '../../support/ffmpeg.js';
 import { complaintsIn, decodeGrey, decodePlanes, errorsOf, payloadsOf } from './oracle.js';
 import { makeCounts, withGaps } from './pictures.js';
 
@@ -21,6 +21,18 @@ it.each([
   const file = await encodeJpeg(withGaps(frame), { quality: 100 });
   expect(errorsOf(await decodeGrey(file), frame.data).max).toBeLessThanOrEqual(tolerance);
   expect(errorsOf((await decodeJpeg(file)).data, frame.data).max).toBeLessThanOrEqual(tolerance);
+});
+
+it('a saturated block does not shift the rest of the picture in FFmpeg, whatever the steps', async () => {
+  const data = Uint16Array.from({ length: 32 * 16 }, (_, at) => (at % 32 < 8 ? 4095 : 30 * (at % 32)));
+  const frame = { format: 'GRAY16', width: 32, height: 16, bitDepth: 12, data } as const;
+  const options = Array.from({ length: 100 }, (_, index) => [{ quality: index + 1 }, { maxBytes: 215 + index }]).flat();
+  const files = await Promise.all(options.map((choice) => encodeJpeg(frame, { ...choice, range: [0, 4095] })));
+  const args = ['-f', 'mjpeg', '-i', 'in', '-pix_fmt', 'gray16le', '-f', 'rawvideo', 'out'];
+  const { output } = await ffmpegWasm(args, { in: Buffer.concat(files) });
+  const theirs = new Uint16Array(output.slice().buffer).map((sample) => sample >> 4);
+  const ours = (await Promise.all(files.map((file) => decodeJpeg(file)))).flatMap(({ data }) => [...data]);
+  expect(errorsOf(theirs, ours).max).toBeLessThanOrEqual(1);
 });
 
 it('records the depth that the counts need', async () => {

@@ -28,7 +28,7 @@ it('gives the same bytes everywhere, whatever came before and whatever runs alon
     {
       "BT.709": "af2d9d812c5001df",
       "counts": "82c40c9bc8442cf4",
-      "deep colour": "a05c7cecdf24016b",
+      "deep colour": "d7602a864cd0ebd3",
       "defaults": "6624edde3191be29",
       "maxError": "83f8ed829d4e506c",
       "ratio": "4cfef7b72e8c4c29",

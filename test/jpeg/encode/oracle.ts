@@ -17,7 +17,7 @@ export function segmentsOf(file: Uint8Array) {
 export const payloadsOf = (file: Uint8Array, marker: number) =>
   segmentsOf(file).flatMap((segment) => (segment.marker === marker ? [segment.payload] : []));
 
-/** FFmpeg misses the EOI of many small files, libjpeg's too, and finds the bit rate of a few pixels low. */
+/** FFmpeg's probe misses the EOI after a scan with no stuffed byte, libjpeg's too, and it finds the bit rate of a few pixels low. */
 export const complaintsIn = (log: string) =>
   log.replace(/.*(EOI missing, emulating|The bitrate parameter.*)/g, '').trim();
 
