@@ -1,6 +1,7 @@
 // Conversions for files that cannot hold a frame as it is. Codecs convert colour inside their own modules.
 export { arenaStart } from '../common/arena';
 export { blendRows } from './resample';
+export { stretchCounts } from './stretch';
 export { mirrorPlane, transposePlane } from './turn';
 
 

@@ -6,6 +6,7 @@ import { uprightInfo } from '../formats/fit.js';
 import { type ColorKind, framesPerSecond } from '../formats/video.js';
 import type { Input } from '../node/input.js';
 import { shellQuote } from '../node/paths.js';
+import { countsToLight } from './codecs/sensor-depth.js';
 import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
 import { type Purpose, withInputs } from './input-flags.js';
 import { type Ending, Job } from './job.js';
@@ -38,6 +39,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   }
   const { flags } = plan;
   const video = plan.codec.codesFields ? input.info : { ...input.info, interlacing: undefined };
+  const toLight = plan.codec.isVideo ? countsToLight(video, flags) : undefined;
   const meter = flags.psnr ? await (await import('./quality-meter.js')).QualityMeter.create() : undefined;
   const reconstructions: Frame[] = [];
   const onReconstruction = plan.recon || meter ? (frame: Frame) => void reconstructions.push(frame) : undefined;
@@ -77,7 +79,8 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   // A bound on the error is meant of the colours that people see.
   let preferred: ColorKind = flags.maxError === undefined && !flags.lossless ? 'yuv' : 'rgb';
 
-  function write(frame: Frame): Promise<void> {
+  async function write(source: Frame): Promise<void> {
+    const frame = toLight ? await toLight(source) : source;
     // RGB is converted to the stream's colour space, whereas a later JPEG's own planes would not match it.
     if (plan.codec.isVideo && isRgb(frame.format)) preferred = 'rgb';
     meter?.addSource(frame);

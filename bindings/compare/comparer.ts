@@ -99,7 +99,9 @@ export class Comparer {
       throw new CodecError('invalid-option', `the region lies outside the ${shared.width}×${shared.height} picture`);
     }
     const { pairs, bitDepth, lumaOnly } = pairChannels(a, b, this.options.matchRanges);
-    if (this.frames > 0 && bitDepth !== this.bitDepth) {
+    // Counts are never scaled, and a JPEG's depth is whatever its own counts need.
+    const areCounts = a.format === 'GRAY16' && b.format === 'GRAY16' && this.bitDepth > 8;
+    if (this.frames > 0 && bitDepth !== this.bitDepth && !areCounts) {
       throw new CodecError('invalid-data', `frame ${this.frames + 1} has ${bitDepth} bits, unlike those before it`);
     }
     if (lumaOnly) this.warn(`${a.format} and ${b.format} store colour differently, so only luma is compared`);
@@ -111,7 +113,7 @@ export class Comparer {
         this.planes.set(name, plane);
         for (const totals of [plane, this.overall]) totals.add(measures, planeArea.width * planeArea.height);
       }
-    this.bitDepth = bitDepth;
+    this.bitDepth = Math.max(this.bitDepth, bitDepth);
     this.frames++;
   }
 

@@ -2,7 +2,7 @@
 import base64 from '#wasm/convert';
 import { EmbeddedModule, type WasmInstance } from '../core/wasm.js';
 
-type Kernel = 'arenaStart' | 'mixRow' | 'transposePlane' | 'mirrorPlane' | 'blendRows';
+type Kernel = 'arenaStart' | 'mixRow' | 'transposePlane' | 'mirrorPlane' | 'blendRows' | 'stretchCounts';
 export type Converter = WasmInstance<Record<Kernel, (...args: number[]) => number>>;
 
 const embedded = new EmbeddedModule<Converter['exports']>(base64);

@@ -4,7 +4,7 @@ import { bitDepthOf, type Frame } from '../core/frame.js';
 import { checkVideoSize } from '../core/limits.js';
 import { viewOf } from './bytes.js';
 import { packedBytes } from './raw.js';
-import type { FrameSource, ReadOptions } from './video.js';
+import type { FrameSource, ReadOptions, SourceFrame } from './video.js';
 
 export const MAX_PICTURE_PIXELS = 2 ** 27;
 
@@ -42,12 +42,14 @@ export function rescale(samples: Samples, peak: number, newPeak: number): void {
 
 /**
  * A frame of 1 or 3 samples a pixel that reach `peak`, in the least depth of 8 or more that holds them. They are
- * stretched to fill that depth, except deep grey that is not to be shown as video: that is sensor counts.
+ * stretched to fill that depth, except deep grey: that is sensor counts.
  */
-export function pictureFrame(width: number, height: number, data: Samples, peak: number, options: ReadOptions): Frame {
+export function pictureFrame(width: number, height: number, data: Samples, peak: number): SourceFrame {
   const bitDepth = Math.max(8, 32 - Math.clz32(peak));
   const format = data.length > width * height ? 'RGB' : bitDepth > 8 ? 'GRAY16' : 'GRAY8';
-  if (format !== 'GRAY16' || options.asVideo) rescale(data, peak, (1 << bitDepth) - 1);
+  const depthPeak = (1 << bitDepth) - 1;
+  if (format === 'GRAY16' && peak < depthPeak) return { format, width, height, bitDepth, data, peak };
+  rescale(data, peak, depthPeak);
   return { format, width, height, bitDepth, data };
 }
 

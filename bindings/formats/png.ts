@@ -80,7 +80,7 @@ async function readPicture(reader: ByteReader, options: ReadOptions): Promise<Fr
   const peak = deep ? 0xffff : 0xff;
   if (types.has('tRNS') || (alpha && hasTransparency(data, peak))) options.onWarning('transparency is ignored');
   if (types.has('acTL')) options.onWarning('only the still picture of an animated PNG is read');
-  return pictureFrame(width, height, keepChannels(data, 4, color ? 3 : 1), peak, options);
+  return pictureFrame(width, height, keepChannels(data, 4, color ? 3 : 1), peak);
 }
 
 export async function* readPng(reader: ByteReader, options: ReadOptions): AsyncGenerator<Frame, void> {

@@ -93,7 +93,7 @@ async function readPicture(reader: ByteReader, options: ReadOptions): Promise<Fr
     await (isBitmap ? readBitmap(reader, samples, width) : readBinary(reader, samples, maxval));
   }
   // In a bitmap, 1 is black.
-  return pictureFrame(width, height, isBitmap ? samples.map((bit) => 1 - bit) : samples, maxval, options);
+  return pictureFrame(width, height, isBitmap ? samples.map((bit) => 1 - bit) : samples, maxval);
 }
 
 export async function* readPnm(reader: ByteReader, options: ReadOptions): AsyncGenerator<Frame, void> {

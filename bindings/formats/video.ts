@@ -43,7 +43,7 @@ export interface Facts extends Record<string, unknown> {
 }
 
 export interface ReadOptions {
-  /** The frames are for a video codec: its size limits apply, and samples stand for light rather than counts. */
+  /** The frames are for a video codec: its size limits apply. */
   asVideo?: boolean;
   /** For wavelet files: decode at this fraction of the size. */
   preview?: 'half' | 'quarter' | 'eighth';
@@ -53,6 +53,8 @@ export interface ReadOptions {
 export interface SourceFrame extends Frame {
   /** Above zero if a decoder had to make up a part of it. */
   concealed?: number;
+  /** For counts: the greatest that the file allows, where that is less than their depth does. */
+  peak?: number;
 }
 
 /** Uncompressed frames, whatever they were stored as. */

@@ -56,9 +56,9 @@ describe('PNM', () => {
     expect((await readPictures(latin1(text))).flatMap(samplesOf)).toEqual(samples);
   });
 
-  it('shows maxval as white in video', async () => {
+  it('keeps counts, and their maxval for video to show as white', async () => {
     const [frame] = await readPictures(latin1('P2 2 1 300 300 0'), { asVideo: true });
-    expect([frame.bitDepth, samplesOf(frame)]).toEqual([9, [511, 0]]);
+    expect([frame.bitDepth, frame.peak, samplesOf(frame)]).toEqual([9, 300, [300, 0]]);
   });
 
   it.each([

@@ -4,4 +4,8 @@ import { jpeg } from './jpeg.js';
 import { mpeg4 } from './mpeg4.js';
 import { wavelet } from './wavelet.js';
 
-export const CODECS: readonly Codec[] = [h264, mpeg4, jpeg, wavelet];
+/** `encode` stretches sensor counts for a video codec, which never sees these flags. */
+const withCountFlags = (codec: Codec): Codec =>
+  codec.isVideo ? { ...codec, flags: [...codec.flags, 'bitDepth', 'range'] } : codec;
+
+export const CODECS: readonly Codec[] = [h264, mpeg4, jpeg, wavelet].map(withCountFlags);

@@ -31,16 +31,16 @@ function applyPalette(indices: Samples, palette: number[]): Uint8Array {
   return rgb;
 }
 
-function toFrame(samples: Samples, page: Page, options: ReadOptions): Frame {
+function toFrame(samples: Samples, page: Page): Frame {
   const { width, height, photometric } = page;
   const peak = (1 << page.bits) - 1;
   if (page.signed && samples.some((sample) => sample > peak >> 1)) {
     throw new CodecError('unsupported', 'TIFF with negative signed samples cannot be read');
   }
   if (photometric === Photometric.palette)
-    return pictureFrame(width, height, applyPalette(samples, page.palette), 0xff, options);
+    return pictureFrame(width, height, applyPalette(samples, page.palette), 0xff);
   const upright = photometric === Photometric.whiteIsZero ? samples.map((sample) => peak - sample) : samples;
-  return pictureFrame(width, height, upright, peak, options);
+  return pictureFrame(width, height, upright, peak);
 }
 
 async function* readPages(file: RandomAccess, options: ReadOptions): AsyncGenerator<Frame, void> {
@@ -57,7 +57,7 @@ async function* readPages(file: RandomAccess, options: ReadOptions): AsyncGenera
     if (tagValues(directory, NEW_SUBFILE_TYPE).some((type) => type & NOT_A_PAGE)) continue;
     const page = describePage(directory, options);
     const samples = await readSamples(file, page, littleEndian, page.photometric === Photometric.rgb ? 3 : 1);
-    yield toFrame(samples, page, options);
+    yield toFrame(samples, page);
   }
 }
 
