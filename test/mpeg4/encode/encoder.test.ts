@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { type Frame, Mpeg4Encoder } from '../../../bindings/mpeg4/index.js';
+import { type Frame, Mpeg4Decoder, Mpeg4Encoder } from '../../../bindings/mpeg4/index.js';
 import { ffmpegWasm } from '../../support/ffmpeg.js';
 import { moving, paintFrames, psnr, SCENES } from '../../support/scenes.js';
 import { encodeFrames, expectFfmpegAgrees } from './support.js';
@@ -102,6 +102,14 @@ it('places key frames by gop, by request and at a change of scene', async () => 
   const { keyFrames, packets, pictures } = await encodeFrames(cut);
   expect(keyFrames).toEqual([0, 12]);
   await expectFfmpegAgrees({ stream: streamOf(packets.slice(12)), pictures: pictures.slice(12) });
+});
+
+it('is decoded by Mpeg4Decoder to its reconstruction', async () => {
+  const { packets, pictures } = await encodeFrames(paintFrames(SCENES.moving, 51, 35, 20), { preset: 'best', qp: 2 });
+  const decoder = await Mpeg4Decoder.create();
+  const decoded = [...(await decoder.decode(streamOf(packets))), ...(await decoder.flush())];
+  decoder.close();
+  expect(streamOf(decoded).equals(Buffer.concat(pictures))).toBe(true);
 });
 
 it('spends a bit on each macroblock of a still picture', async () => {

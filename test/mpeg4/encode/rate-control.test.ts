@@ -76,6 +76,15 @@ describe('the buffer', () => {
     await expectFfmpegAgrees(result);
   });
 
+  it('sends only a header where even skipped macroblocks are too many bits', async () => {
+    const frames = paintFrames(SCENES.noise, 320, 240, 6);
+    const { packets, stream, pictures } = await encodeFrames(frames, { bitrate: 5000, buffer: 8000 });
+    expect(packets.map(({ data }) => data.length).slice(1)).toEqual([6, 6, 6, 6, 6]);
+    const { output, log } = await decodeWithFfmpeg(stream);
+    expect(log).toBe('');
+    expect(Buffer.from(output.subarray(0, pictures[0].length)).equals(pictures[5])).toBe(true);
+  });
+
   it('holds back a key frame until there is room for it', async () => {
     const frames = paintFrames(SCENES.moving, width, height, 40);
     const request = (index: number) => ({ keyFrame: index === 1 });
