@@ -8,7 +8,7 @@ import { buildWorkerScript } from './worker-script.js';
 /** The modules that some schedule runs on workers. */
 const THREADED = /^(mpeg4-encode|wavelet|tracker)/;
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: Record<string, string> };
+const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as Record<string, Record<string, string>>;
 
 /** Each `bindings/NAME/index.ts` becomes `dist/NAME.js`. */
 const entryPoints = readdirSync('bindings')
@@ -28,7 +28,7 @@ await build({
   format: 'esm',
   platform: 'neutral',
   target: 'es2022',
-  external: ['node:*', ...Object.keys(manifest.dependencies)],
+  external: ['node:*', ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })],
   logLevel: 'warning',
 });
 // For the `module` option.
