@@ -25,6 +25,8 @@ const COLUMN_NAMES: Record<Field, RegExp> = {
 const PLAIN_COLUMNS: Field[] = ['x', 'y', 'width', 'height'];
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const NO_VALUE = /^(|nan|na|n\/a|null|none)$/i;
+/** A spreadsheet's #DIV/0! or #N/A is no comment: passing over it would shift every later frame. */
+const COMMENT_MARK = /^\s*(#(?![A-Z/0]+[!?]|N\/?[AV]\b)|%|\/\/) */;
 const MAX_COORDINATE = 2 ** 30;
 
 const invalid = (message: string): CodecError => new CodecError('invalid-data', message);
@@ -99,7 +101,7 @@ function readCells(cells: string[], columns: (Field | undefined)[] | undefined):
 function readJson(line: string): Row {
   let entry: { frame?: number; box?: unknown; strength?: number };
   try {
-    entry = JSON.parse(line) as typeof entry;
+    entry = JSON.parse(line.replace(/,\s*$/, '')) as typeof entry;
   } catch {
     throw invalid('it is not one whole JSON object');
   }
@@ -148,7 +150,7 @@ export function parseBoxFile(bytes: Uint8Array, onWarning: (message: string) => 
 
   function readLine(line: string, number: number): void {
     if (line.trimStart().startsWith('{')) return addRow(file, readJson(line));
-    const uncommented = line.replace(/^\s*(#|%|\/\/) */, '');
+    const uncommented = line.replace(COMMENT_MARK, '');
     const cells = splitCells(uncommented);
     const header = readHeader(cells);
     if (header) columns = header;
@@ -160,7 +162,7 @@ export function parseBoxFile(bytes: Uint8Array, onWarning: (message: string) => 
     const isTitle =
       file.frames === 0 &&
       !columns &&
-      !cells.some((cell) => /^nan$/i.test(cell)) &&
+      !cells.some((cell) => /^(nan$|#)/i.test(cell)) &&
       cells.filter((cell) => NUMBER.test(cell)).length < 3 &&
       /\p{L}/u.test(line);
     if (!isTitle) addRow(file, readCells(cells, columns));

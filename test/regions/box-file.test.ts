@@ -53,6 +53,7 @@ it.each([
   ['1 2 3 4\n1 2 3', /^line 2: it has 3 values/],
   ['0,1,2,3,4', /^line 1: it has 5 values.*header/],
   ['1 2 3 4\n1 2 wide 4', /^line 2: width is "wide"/],
+  ['#DIV/0!,2,3,4\n1,2,3,4', /^line 1: x is "#DIV/],
   ['1 2 -3 4', /negative/],
   ['1 2 1e99 4', /too large/],
   ['x,y,w,h\n1,,3,4', /^line 2: it lacks/],
