@@ -2,12 +2,14 @@
 //
 //   UUID (16 bytes) | version | for each region: x, y, width, height, strength
 //
+// Only H.264 demands a whole UUID. At low rates its twelve last bytes cost 0.1 dB, so MPEG-4 leaves them out.
 // A number n is n + 1 in groups of seven bits, low group first, with the top bit set on all but the last. So no byte
 // is zero, and nothing can look like a start code. x and y are folded first: 0, −1, 1, −2 … become 0, 1, 2, 3 ….
 import { DEFAULT_STRENGTH, type Region } from './region.js';
 
 // prettier-ignore
 const UUID = [0xf1, 0xe1, 0xdc, 0x0d, 0x7a, 0x52, 0x4b, 0x6f, 0x9c, 0x35, 0xb8, 0x2e, 0x64, 0xd7, 0x19, 0xa3];
+const SHORT_TAG = UUID.slice(0, 4);
 const VERSION = 1;
 const FIELDS = 5;
 /** Edges are held within this, far outside any picture, so that a number takes at most three bytes. */
@@ -22,8 +24,8 @@ const unfold = (value: number): number => (value & 1 ? -(value + 1) / 2 : value 
 const held = (edge: number): number => Math.max(-MAX_COORDINATE, Math.min(MAX_COORDINATE, edge));
 
 /** Takes checked regions, and widens each to whole pixels. A picture with no regions needs no payload. */
-export function writeRegionPayload(regions: readonly Region[]): Uint8Array<ArrayBuffer> {
-  const bytes = [...UUID, VERSION];
+export function writeRegionPayload(regions: readonly Region[], tag: 'whole' | 'short' = 'whole'): Uint8Array<ArrayBuffer> {
+  const bytes = [...(tag === 'whole' ? UUID : SHORT_TAG), VERSION];
   for (const { x, y, width, height, strength = DEFAULT_STRENGTH } of regions.slice(0, MAX_REGIONS)) {
     if (width === 0 || height === 0) continue;
     const [left, top] = [held(Math.floor(x)), held(Math.floor(y))];
@@ -54,8 +56,9 @@ function readNumbers(bytes: Uint8Array): number[] | undefined {
 
 /** Returns undefined for anyone else's data, a later version or a damaged payload: the picture is good without it. */
 export function readRegionPayload(bytes: Uint8Array): Required<Region>[] | undefined {
-  if (UUID.some((byte, index) => bytes[index] !== byte) || bytes[UUID.length] !== VERSION) return undefined;
-  const numbers = readNumbers(bytes.subarray(UUID.length + 1));
+  const tag = [UUID, SHORT_TAG].find((start) => start.every((byte, index) => bytes[index] === byte));
+  if (!tag || bytes[tag.length] !== VERSION) return undefined;
+  const numbers = readNumbers(bytes.subarray(tag.length + 1));
   if (!numbers || numbers.length % FIELDS !== 0) return undefined;
   const regions: Required<Region>[] = [];
   for (let at = 0; at < numbers.length; at += FIELDS) {

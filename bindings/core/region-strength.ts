@@ -6,8 +6,8 @@ export type TargetStrength = number | 'auto' | 'area';
 
 /** 8^0.01: a hundredth of strength divides the quantiser step by this, and multiplies the bits by about as much. */
 const GAIN_PER_HUNDREDTH = 1.021012125707193;
-/** What `auto` gives a small target: a strength of 0.7. */
-const MOST_AUTO_GAIN = 4.28;
+/** What `auto` gives a small target, unless the codec says otherwise. */
+const SMALL_TARGET_STRENGTH = 0.7;
 /** It gives less where the targets would take more than this share of the bits. */
 const MOST_AUTO_SHARE = 1 / 3;
 
@@ -44,13 +44,14 @@ export function withStrength(
   strength: TargetStrength = 'auto',
   width: number,
   height: number,
+  smallTargetStrength = SMALL_TARGET_STRENGTH,
 ): Region[] {
   if (typeof strength === 'number')
     return regions.map((region) => ({ ...region, strength: region.strength ?? strength }));
   const area = coverage(regions, width, height);
   // The targets' bits a pixel over the background's, when they get `share` of the rate.
   const gainAt = (share: number): number => (area === 1 ? 1 : share / area / ((1 - share) / (1 - area)));
-  const areaGain = gainAt(1 - (area - 1) * (area - 1));
-  const gain = strength === 'area' ? areaGain : Math.max(areaGain, Math.min(MOST_AUTO_GAIN, gainAt(MOST_AUTO_SHARE)));
-  return withStrength(regions, strengthFor(gain), width, height);
+  const byArea = strengthFor(gainAt(1 - (area - 1) * (area - 1)));
+  const auto = Math.max(byArea, Math.min(smallTargetStrength, strengthFor(gainAt(MOST_AUTO_SHARE))));
+  return withStrength(regions, strength === 'area' ? byArea : auto, width, height);
 }

@@ -77,7 +77,7 @@ export class EncoderEngine {
     const { x, y } = checkGlobalMotion(globalMotion);
     const toVector = (pixels: number): number =>
       Math.round(-2 * Math.max(-settings.searchRange, Math.min(settings.searchRange, pixels)));
-    const userData = regions?.length ? writeRegionPayload(regions) : [];
+    const userData = regions?.length ? writeRegionPayload(regions, 'short') : [];
     bytes.set(userData, exports.requestUserData(job, userData.length));
     exports.seedSearch(job, toVector(x), toVector(y));
     exports.requestFrame(job, forcesKey, hasRegions || hasOffsets);

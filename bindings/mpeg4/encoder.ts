@@ -22,6 +22,8 @@ interface Running {
 
 /** Encodes frames to an MPEG-4 Part 2 Simple Profile stream. Each key packet carries the stream's headers. */
 export class Mpeg4Encoder {
+  /** For `TrackingEncoder`. The quantiser can change by only 2 a macroblock, so deep regions cost more than in H.264. */
+  readonly smallTargetStrength: number = 0.6;
   #running: Running | undefined;
   readonly #settings: Settings;
   readonly #schedule: 'single' | 'pipeline';

@@ -21,6 +21,8 @@ export interface RegionCoder {
   encode(frame: Frame, options: { keyFrame: boolean; regions: Region[]; globalMotion: Vector }): Promise<Packet[]>;
   flush(): Promise<Packet[]>;
   close(): void;
+  /** What the strength `auto` gives a small target. Default 0.7. */
+  readonly smallTargetStrength?: number;
 }
 
 export interface TrackingEncoderOptions extends TrackerOptions, ScheduleOptions<'pipeline'> {
@@ -136,7 +138,7 @@ export class TrackingEncoder {
       Math.min(width, box.x + box.width + MARGIN),
       Math.min(height, box.y + box.height + MARGIN),
     ];
-    return withStrength([{ x, y, width: right - x, height: bottom - y }], strength, width, height);
+    return withStrength([{ x, y, width: right - x, height: bottom - y }], strength, width, height, this.#coder.smallTargetStrength);
   }
 }
 

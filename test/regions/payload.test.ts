@@ -19,7 +19,7 @@ test('any regions come back, and no byte is zero', () => {
       height: random.int(1, 300),
       strength: random.int(0, 100) / 100,
     }));
-    const bytes = writeRegionPayload(regions);
+    const bytes = writeRegionPayload(regions, run % 2 ? 'short' : 'whole');
     expect(bytes).not.toContain(0);
     expect(readRegionPayload(bytes)).toEqual(regions);
   }
