@@ -9,7 +9,7 @@ const MAX_COLUMNS = 8;
 const MAX_ROWS = 6;
 /** At most WIDE_SEARCHES blocks a frame are searched this many pixels far, or more in a large frame; they pass on what they find. */
 const WIDE_RANGE = 40;
-const WIDE_SEARCHES = 5;
+const WIDE_SEARCHES = 8;
 const MAX_STEPS = 6;
 /** Fewer blocks than this that move alike may be one object. */
 const LEAST_MOVING_VOTES = 4;
@@ -41,6 +41,7 @@ export class GlobalMotion {
   private flat: usize;
   private votes: List<Vote>;
   private terms: FlowTerms;
+  private usualWeight: f64;
   /** The block being matched, and its best motion so far, in coarse samples. */
   private left: i32;
   private top: i32;
@@ -71,19 +72,25 @@ export class GlobalMotion {
     for (let y = 2; y < level.height - 2; y++) {
       extractDetail(older + y * this.stride, level.data + y * level.stride, level.stride, level.width, shift);
     }
-    this.votes.length = 0;
-    if (pyramid.age == 0) memory.fill(this.flat, 128, this.stride * BLOCK);
-    else if (min(level.width, level.height) >= BLOCK + 8) this.collectVotes(level, target);
-    this.countVotes();
+    if (pyramid.age == 0) {
+      memory.fill(this.flat, 128, this.stride * BLOCK);
+      this.usualWeight = QUORUM;
+    } else if (min(level.width, level.height) >= BLOCK + 8) {
+      // Support that suddenly falls away means that the camera has jerked.
+      let weight = this.vote(level, target, 0);
+      if (weight < this.usualWeight / 2) weight = this.vote(level, target, WIDE_SEARCHES);
+      this.usualWeight = max(min<f64>(weight, QUORUM), 0.9 * this.usualWeight);
+    }
   }
 
-  private collectVotes(level: Level, target: Box): void {
+  /** Sets the motion, and returns the weight of the votes for it. */
+  private vote(level: Level, target: Box, wideSearches: i32): f64 {
+    this.votes.length = 0;
     const scale = <f64>(1 << this.pyramid.coarse);
     const columns = min(MAX_COLUMNS, (level.width - 8) / 12);
     const rows = min(MAX_ROWS, (level.height - 8) / 12);
     let hintX = <i32>nearest(this.x / scale);
     let hintY = <i32>nearest(this.y / scale);
-    let wideSearches = 0;
     let farX = 0;
     let farY = 0;
     for (let i = 0; i < columns * rows; i++) {
@@ -109,16 +116,17 @@ export class GlobalMotion {
         // At the rim, what the block shows may have come from outside the picture.
         const isInner =
           site % columns > 0 && site % columns < columns - 1 && site >= columns && site / columns < rows - 1;
-        if (!isInner || texture < 2 * LEAST_TEXTURE || wideSearches++ >= WIDE_SEARCHES) continue;
+        if (!isInner || texture < 2 * LEAST_TEXTURE || wideSearches-- <= 0) continue;
         if (!this.searchWide() || this.bestCost > mostCost || !this.refine()) continue;
         farX = this.bestX;
         farY = this.bestY;
       }
-      if (this.votes.length == QUORUM && this.countVotes() > 0.6 * QUORUM) return;
+      if (this.votes.length == QUORUM && this.countVotes() > 0.6 * QUORUM) break;
       if ((this.bestX | this.bestY) == 0) continue;
       hintX = this.bestX;
       hintY = this.bestY;
     }
+    return this.countVotes();
   }
 
   private tryMotion(x: i32, y: i32): void {

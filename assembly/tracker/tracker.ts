@@ -65,10 +65,10 @@ export class Tracker {
   private wantsLook(): bool {
     const pursuit = this.pursuit;
     if (pursuit.state != State.Tracking) return true;
-    const isCertain = this.isDesignated
-      ? pursuit.targetMoves || (pursuit.follower.standsAlone && pursuit.framesHeld > TRIAL_FRAMES)
-      : pursuit.targetMoves && this.merit > 1;
-    return !isCertain && (this.lookout.framesSinceLook >= RIVAL_INTERVAL || pursuit.framesHeld < EAGER_FRAMES);
+    const isSettled = pursuit.follower.standsAlone && pursuit.framesHeld > TRIAL_FRAMES;
+    const interval = isSettled ? 2 * RIVAL_INTERVAL : RIVAL_INTERVAL;
+    const isCertain = this.isDesignated ? pursuit.targetMoves || isSettled : pursuit.targetMoves && this.merit > 1;
+    return !isCertain && (this.lookout.framesSinceLook >= interval || pursuit.framesHeld < EAGER_FRAMES);
   }
 
   /** Cameras are pointed at what matters, so the edges count for less. */

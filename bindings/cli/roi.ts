@@ -88,7 +88,13 @@ export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: 
   const withGiven: FrameEncoder = {
     ...encoder,
     encode(frame, options) {
-      const given = withStrength(givenRegions(count++), strength, frame.width, frame.height, encoder.smallTargetStrength);
+      const given = withStrength(
+        givenRegions(count++),
+        strength,
+        frame.width,
+        frame.height,
+        encoder.smallTargetStrength,
+      );
       return encoder.encode(frame, { ...options, regions: [...(options.regions ?? []), ...given] });
     },
   };

@@ -24,7 +24,10 @@ const unfold = (value: number): number => (value & 1 ? -(value + 1) / 2 : value 
 const held = (edge: number): number => Math.max(-MAX_COORDINATE, Math.min(MAX_COORDINATE, edge));
 
 /** Takes checked regions, and widens each to whole pixels. A picture with no regions needs no payload. */
-export function writeRegionPayload(regions: readonly Region[], tag: 'whole' | 'short' = 'whole'): Uint8Array<ArrayBuffer> {
+export function writeRegionPayload(
+  regions: readonly Region[],
+  tag: 'whole' | 'short' = 'whole',
+): Uint8Array<ArrayBuffer> {
   const bytes = [...(tag === 'whole' ? UUID : SHORT_TAG), VERSION];
   for (const { x, y, width, height, strength = DEFAULT_STRENGTH } of regions.slice(0, MAX_REGIONS)) {
     if (width === 0 || height === 0) continue;

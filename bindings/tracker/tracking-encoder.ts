@@ -138,7 +138,13 @@ export class TrackingEncoder {
       Math.min(width, box.x + box.width + MARGIN),
       Math.min(height, box.y + box.height + MARGIN),
     ];
-    return withStrength([{ x, y, width: right - x, height: bottom - y }], strength, width, height, this.#coder.smallTargetStrength);
+    return withStrength(
+      [{ x, y, width: right - x, height: bottom - y }],
+      strength,
+      width,
+      height,
+      this.#coder.smallTargetStrength,
+    );
   }
 }
 
