@@ -67,7 +67,7 @@ export function finishStream(): usize {
 
 
 @inline
-function renew<Side>(): void {
+export function renew<Side>(): void {
   if (range < LEAST_RANGE) takeWord<Side>();
 }
 
@@ -157,21 +157,17 @@ export function codeLearning<Side>(model: usize, bit: u32): u32 {
   return codeLearningNow<Side>(model, bit);
 }
 
-/** Whether the stream holds one more decision, for `codeLearningNow`. Once exhausted, the range stays too small. */
-@inline
-export function hasDecision<Side>(): bool {
-  if (range >= LEAST_RANGE) return true;
-  takeWord<Side>();
-  return !exhausted;
-}
-
-
+/** The same after `renew`, for a caller that must not touch the model once the stream has ended. */
 @inline
 export function codeLearningNow<Side>(model: usize, bit: u32): u32 {
   const chance: u32 = load<u16>(model);
-  const count: u32 = load<u16>(model, 2);
   const mask = narrow<Side>(chance, bit);
-  store<u16>(model, adapted(chance, mask, 31 - clz(count)));
-  if (count < MAX_COUNT) store<u16>(model, count + 1, 2);
+  const count: u32 = load<u16>(model, 2);
+  if (count == MAX_COUNT) {
+    store<u16>(model, adapted(chance, mask, ctz(MAX_COUNT)));
+  } else {
+    store<u16>(model, adapted(chance, mask, 31 - clz(count)));
+    store<u16>(model, count + 1, 2);
+  }
   return -mask;
 }

@@ -8,7 +8,7 @@
 // that pass, give signs to those that are significant, test the children of those that are not. Nodes of one crop
 // cannot see each other's outcomes, so a sweep takes every eighth node, which keeps neighbours apart.
 import { allocate, Band, bandNumbered, codedBandCount, LEVELS, LL, rowOfNode } from '../layout';
-import { codeSteady, codeSteadyBy, exhausted, hasDecision, isEncoding } from '../range-coder';
+import { codeSteady, codeSteadyBy, exhausted, isEncoding, renew } from '../range-coder';
 import { endEntriesAt, entriesEnd, ENTRY_BYTES, magnitudeAt, plane, refine, signAt, writeEntry } from '../significant';
 import { descendantsAt, firstChild } from '../trees';
 import {
@@ -58,6 +58,8 @@ import {
 
 const PHASES: u32 = 8;
 const CROP_NODES = BATCH_NODES / PHASES;
+/** A bit for each place in a family. */
+const WHOLE_FAMILY: u32 = 0b1111;
 const LIST_BYTES: usize = 4 * CROP_NODES + 64;
 
 /** Lists of indexes. Nodes that have passed a test, and that turn significant, are done with before the next crop. */
@@ -113,20 +115,25 @@ function tellLevelAbove(band: Band, x: u32, y: u32): void {
   addCompanyFromBelow(cell + (4 * (y & 1) - 2) * parent.pitch);
 }
 
-/** Codes the signs of the listed coefficients, which have reached the threshold. Only a new brood stays open. */
-function codeSigns<Side>(band: Band, next: usize, end: usize): void {
+/**
+ * Codes the signs of the listed coefficients, which have reached the threshold. A waiting member closes, and so do the
+ * others if `closing` is `OPEN`; if it is 0, they stay open as broods.
+ */
+function codeSigns<Side>(band: Band, next: usize, end: usize, closing: u32): void {
   const all = cells;
   const models = band.signModels;
   const stride = (<usize>band.pitch) << 1;
-  const kept: u32 = (COMPANY_MASK << 8) | (band.level == 2 ? 0xff : 0xff - OPEN);
   let entry = entriesEnd;
-  for (; next < end && hasDecision<Side>(); next += 4, entry += ENTRY_BYTES) {
+  for (; next < end; next += 4, entry += ENTRY_BYTES) {
+    renew<Side>();
+    if (exhausted) break;
     const index = load<u32>(next);
     const cell = cellIn(all, index);
-    const old: u32 = load<u16>(cell);
     const sign = codeSign<Side>(models, cell, stride, signAt<Side>(index));
+    const old = upperByte(cell);
+    store<u8>(cell, (old & COMPANY_MASK) | SIGNIFICANT | (sign << 7), 1);
+    store<u8>(cell, load<u8>(cell) & ~((old & WAITING) | closing));
     writeEntry<Side>(entry, index, sign);
-    store<u16>(cell, (old & kept & ~((old >> 8) & WAITING)) | (SIGNIFICANT << 8) | (sign << 15));
   }
   endEntriesAt(entry);
 }
@@ -140,7 +147,7 @@ function admitLeaves<Side>(band: Band, passedEnd: usize): void {
     applyStamp(cellIn(cells, index), (<usize>band.pitch) << 1, stamp);
     tellLevelAbove(band, index - band.start - y * band.pitch, y);
   }
-  codeSigns<Side>(band, passed, passedEnd);
+  codeSigns<Side>(band, passed, passedEnd, OPEN);
 }
 
 /** Opens a node's children. Returns the top left one's index, and above it a bit for each of the four that exists. */
@@ -149,11 +156,17 @@ function openChildren(band: Band, child: Band, index: u32): u64 {
   const y = rowOfNode(band, index);
   const x = index - band.start - y * band.pitch;
   const first = firstChild(child, x, y);
-  const upper = 1 + 2 * u32(x * 2 + 1 < child.columns);
-  const lower = upper * u32(y * 2 + 1 < child.rows);
-  openNodes(first, upper);
-  openNodes(first + child.pitch, lower);
-  return ((<u64>(upper + 4 * lower)) << 32) | first;
+  const below = first + child.pitch;
+  let places = WHOLE_FAMILY;
+  if (x * 2 + 1 < child.columns && y * 2 + 1 < child.rows) {
+    openNodes(first, 3);
+    openNodes(below, 3);
+  } else {
+    places = 1 + 2 * u32(x * 2 + 1 < child.columns) + 4 * u32(y * 2 + 1 < child.rows);
+    openNodes(first, places & 3);
+    openNodes(below, places >> 2);
+  }
+  return ((<u64>places) << 32) | first;
 }
 
 /** The children of members that were significant at once owe nothing, so they, or their brood, wait for the last round. */
@@ -199,7 +212,7 @@ function admitCandidates<Side>(band: Band, passedEnd: usize, turningEnd: usize, 
     turningEnd += 4 * isSignificant;
     parentsEnd += 4 - 4 * isSignificant;
   }
-  codeSigns<Side>(band, turning, turningEnd);
+  codeSigns<Side>(band, turning, turningEnd, band.level == 2 ? 0 : OPEN);
   changetype<Band>(band.child).awake = true;
   deferChildren(band, joinersStart, turningEnd);
   if (parentsEnd > parentsOf(band)) testFamilies<Side>(band, parentsEnd);
@@ -233,9 +246,15 @@ function admitMixed<Side>(band: Band, passedEnd: usize): void {
 function testChild<Side>(child: Band, index: u32, place: u32, anyPassed: i32, end: usize): i32 {
   const cell = cellIn(cells, index);
   const model = testModel(child.testModels, cell);
-  store<u32>(end, index);
   const bit = isImportant<Side>(index, cell, child.level > 1);
-  return codeSteadyBy<Side>(anyPassed, model + (OWING + place) * KIND_BYTES, model + SETTLED * KIND_BYTES, bit);
+  const outcome = codeSteadyBy<Side>(
+    anyPassed,
+    model + (OWING + place) * KIND_BYTES,
+    model + SETTLED * KIND_BYTES,
+    bit,
+  );
+  store<u32>(end, index);
+  return outcome;
 }
 
 /**
@@ -252,18 +271,17 @@ function testFamilies<Side>(band: Band, end: usize): void {
       const places = <u32>(family >> 32);
       let anyPassed = testChild<Side>(child, first, 0, 0, passedEnd);
       passedEnd -= 4 * anyPassed;
-      for (let place: u32 = 1; place < 4; place++) {
-        if (!((places >> place) & 1)) continue;
-        const outcome = testChild<Side>(
-          child,
-          first + (place & 1) + (place >> 1) * child.pitch,
-          place,
-          anyPassed,
-          passedEnd,
-        );
+      if (places & 2) {
+        const outcome = testChild<Side>(child, first + 1, 1, anyPassed, passedEnd);
         passedEnd -= 4 * outcome;
         anyPassed |= outcome;
       }
+      if (places & 4) {
+        const outcome = testChild<Side>(child, first + child.pitch, 2, anyPassed, passedEnd);
+        passedEnd -= 4 * outcome;
+        anyPassed |= outcome;
+      }
+      if (places & 8) passedEnd -= 4 * testChild<Side>(child, first + child.pitch + 1, 3, anyPassed, passedEnd);
     }
     if (child.child) admitCandidates<Side>(child, passedEnd, turning, parentsOf(child));
     else admitLeaves<Side>(child, passedEnd);
@@ -279,8 +297,9 @@ function testCrop<Side>(band: Band, first: u32, next: usize, end: usize): usize 
   for (; next < end; next += 2 * PHASES) {
     const index = first + load<u16>(next);
     const cell = cellIn(all, index);
+    const outcome = codeSteady<Side>(testModel(models, cell), isImportant<Side>(index, cell, hasChildren));
     store<u32>(passedEnd, index);
-    passedEnd += 4 * codeSteady<Side>(testModel(models, cell), isImportant<Side>(index, cell, hasChildren));
+    passedEnd += 4 * outcome;
   }
   return passedEnd;
 }
