@@ -2,7 +2,7 @@
 import { allocateEzw, codeEzwPlane, startEzw, unusedEzwBytes } from './ezw';
 import { nodeCount, resetBands } from './layout';
 import { allocatePswtc, codePswtcPlane, startPswtc } from './pswtc/passes';
-import { exhausted, startStream } from './range-coder';
+import { bytesCoded, exhausted, startStream } from './range-coder';
 import { allocateList, entries, entriesEnd, ENTRY_BYTES, resetList, startPlane } from './significant';
 import { allocateSpiht, codeSpihtPlane, startSpiht, unusedSpihtBytes } from './spiht';
 
@@ -10,6 +10,7 @@ export const PSWTC = 0;
 export const EZW = 1;
 
 export let coder = PSWTC;
+let planesLeft = 0;
 
 export function allocateCoder<Side>(chosen: i32): void {
   coder = chosen;
@@ -25,16 +26,21 @@ export function unusedListBytes(): f64 {
   return own + <f64>nodeCount * ENTRY_BYTES - (entriesEnd - entries);
 }
 
-/** Codes planes `planeCount − 1` down to 0, or as far as `length` bytes reach. */
-export function codePlanes<Side>(stream: usize, length: usize, planeCount: i32): void {
+/** Prepares to code `planeCount` planes, or as many as `length` bytes reach. */
+export function startPlanes<Side>(stream: usize, length: usize, planeCount: i32): void {
   resetBands();
   resetList();
   startStream<Side>(stream, length);
   if (coder == PSWTC) startPswtc();
   else if (coder == EZW) startEzw();
   else startSpiht();
-  for (let next = planeCount - 1; next >= 0 && !exhausted; next--) {
-    startPlane(next);
+  planesLeft = planeCount;
+}
+
+/** Codes the planes that are left, but begins none once `pause` bytes are behind it. */
+export function codePlanes<Side>(pause: usize = usize.MAX_VALUE): void {
+  while (planesLeft > 0 && !exhausted && bytesCoded() < pause) {
+    startPlane(--planesLeft);
     if (coder == PSWTC) codePswtcPlane<Side>();
     else if (coder == EZW) codeEzwPlane<Side>();
     else codeSpihtPlane<Side>();

@@ -38,6 +38,17 @@ export function startStream<Side>(stream: usize, length: usize): void {
   offset = isEncoding<Side>() || exhausted ? 0 : bswap(load<u64>(stream)) >> 8;
 }
 
+export function bytesCoded(): usize {
+  return position - streamStart;
+}
+
+/** Gives an encoded stream a new length, if all that it holds so far would have been the same with that length. */
+export function shortenStream(length: usize): bool {
+  if (exhausted || bytesCoded() + WINDOW_BYTES > length) return false;
+  streamEnd = streamStart + length;
+  return true;
+}
+
 function carry(): void {
   for (let at = position - 1; ; at--) {
     const byte = load<u8>(at);

@@ -7,7 +7,15 @@ import { type FieldExports, Slots, THREADED_SLOTS } from './slots.js';
 
 export type FieldsRunner<Exports> = Runner<Exports, 'fields'>;
 
-/** Worker 0 takes the top field and worker 1 the bottom one. Frames that are coded whole go to each in turn. */
+/** Worker 0 takes the top field and worker 1 the bottom one. Frames of one field go to each in turn. */
+export const laneOf = (field: number, fieldCount: number, frame: number): number =>
+  fieldCount > 1 ? field : frame % 2;
+
+/** A job from one task a field. */
+export function deal<Pass>(tasks: Pass[][], frame: number): Pass[][] {
+  return laneOf(0, tasks.length, frame) ? [[], ...tasks] : tasks;
+}
+
 export function startFields<Exports>(
   module: EmbeddedModule<Exports>,
   options: ScheduleOptions<'fields'>,
@@ -24,11 +32,6 @@ export class Engine<Exports extends FieldExports, Result> {
   constructor(readonly runner: FieldsRunner<Exports>) {
     this.ring = new JobRing(runner, runner.schedule === 'single' ? 1 : THREADED_SLOTS);
     this.slots = new Slots(runner.wasm, this.ring.slots);
-  }
-
-  /** A job from one task a field, for frame number `index`. */
-  protected deal<Pass>(tasks: Pass[][], index: number): Pass[][] {
-    return tasks.length === 1 && index % 2 ? [[], ...tasks] : tasks;
   }
 }
 

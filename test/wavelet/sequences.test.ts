@@ -5,6 +5,7 @@ import { firstDifference } from '../support/bytes.js';
 import { Random } from '../support/random.js';
 import { SCENES } from '../support/scenes.js';
 import {
+  CODERS,
   decodeSequence,
   encodeSequence,
   expectSameSamples,
@@ -36,6 +37,27 @@ describe('the fields schedule', () => {
     const { frames } = await decodeSequence(file, FIELDS, 1000);
     expect(frames).toHaveLength(30);
     frames.forEach((frame, index) => expectSameSamples(frame, expected[index]));
+  });
+
+  // A worker codes ahead of its budget, and has to start again when its share turns out small.
+  const shares = [...CODERS.map((coder) => ({ coder, bpp: 1 })), { maxBytes: 60 }];
+  it.each(shares)("gives single's bytes with %o however unevenly the fields share", async (rate) => {
+    const uneven = Array.from({ length: 18 }, (_, time) => {
+      const contrastOf = (y) => ((y ^ time) & 1 ? 1 : (time >> 1) / 8);
+      const paint = (x, y) => Math.round(128 + contrastOf(y) * (SCENES.moving(x, y, time, 0) - 128));
+      return picture('GRAY8', 96, 64, { paint });
+    });
+    const options = { ...rate, fieldCoding: true };
+    const threaded = fileOf(await encodeSequence(uneven, { ...options, ...FIELDS }));
+    expect(firstDifference(threaded, fileOf(await encodeSequence(uneven, options)))).toBe(-1);
+  });
+
+  it('rejects the calls in flight when it is closed between the fields and their budget', async () => {
+    const encoder = await WaveletEncoder.create({ ...FIELDS, fieldCoding: true });
+    await encoder.encode(clip(1)[0]);
+    const pending = encoder.flush();
+    encoder.close();
+    await expect(pending).rejects.toMatchObject({ code: 'closed' });
   });
 
   it('lets the caller reuse its buffer, and goes on after a refused frame', async () => {

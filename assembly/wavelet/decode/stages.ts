@@ -1,5 +1,5 @@
 // Decodes one field: reads its stream into the bands, then writes its pixels.
-import { codePlanes, unusedListBytes } from '../coders';
+import { codePlanes, startPlanes, unusedListBytes } from '../coders';
 import { Field, Plane } from '../field';
 import { bandAt, componentCount, halved, layoutBytes, LH, LL, reversible, rowOf } from '../layout';
 import { raiseComponent } from '../low-band';
@@ -55,7 +55,8 @@ export function measureField(field: Field): f64 {
 /** The planes must lie in rising order, with 32 spare bytes after the last. */
 export function decodeField(field: Field): void {
   openWorkspace<Decoding>(field);
-  codePlanes<Decoding>(field.stream, field.length, field.bitPlanes);
+  startPlanes<Decoding>(field.stream, field.length, field.bitPlanes);
+  codePlanes<Decoding>();
   fillBands();
   field.usedKilobytes = <u32>((layoutBytes() - unusedListBytes()) / 1024);
   boostRegions(field, true);

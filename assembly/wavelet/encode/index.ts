@@ -1,2 +1,2 @@
 export { arenaStart } from '../../common/arena';
-export { codeField, measureField, quantiseField, takeStrip } from './stages';
+export { codeAhead, codeField, measureField, quantiseField, takeStrip } from './stages';

@@ -1,5 +1,5 @@
 // The encoder's stages for one field: take it a strip at a time, quantise it, and code it to a budget.
-import { coder, codePlanes, EZW, unusedListBytes } from '../coders';
+import { coder, codePlanes, EZW, startPlanes, unusedListBytes } from '../coders';
 import { Field, Plane } from '../field';
 import {
   bandNumbered,
@@ -12,7 +12,7 @@ import {
   valueAt,
 } from '../layout';
 import { meanOf, raiseComponent } from '../low-band';
-import { Encoding, finishStream } from '../range-coder';
+import { Encoding, finishStream, shortenStream } from '../range-coder';
 import { boostRegions, dropBackground } from '../regions';
 import { MAGNITUDE_MASK } from '../significant';
 import { pushRow } from '../transform';
@@ -24,11 +24,14 @@ import { quantiseFloats, quantiseIntegers } from './quantise';
 const STRIP_ROWS: u32 = 16;
 
 let current: Field | null = null;
+/** Whether this thread's coder stands between two planes of `current`. */
+let isAhead = false;
 
 function open(field: Field): void {
   openWorkspace<Encoding>(field);
   allocateDescendants();
   current = field;
+  isAhead = false;
 }
 
 /** The bytes of workspace that a field needs. It writes to the first 16 KB only. */
@@ -106,14 +109,27 @@ export function quantiseField(field: Field): void {
   if (field.regionsOnly) dropBackground(field);
   boostRegions(field, false);
   field.bitPlanes = quantiseBands();
-  gatherDescendants(coder == EZW);
   if (field.counts) countMagnitudes(field.counts);
+}
+
+/**
+ * Optional: fills the wait for the field's share of the frame's `room` by coding its first planes. A plane about
+ * doubles the stream, so this seldom goes past a share of a half.
+ */
+export function codeAhead(field: Field, room: usize): void {
+  if (field != current) open(field);
+  gatherDescendants(coder == EZW);
+  startPlanes<Encoding>(field.stream, room, field.bitPlanes);
+  codePlanes<Encoding>(room / 6);
+  isAhead = true;
 }
 
 /** Writes at most `field.length` bytes, with 16 more to work in, and leaves their number there. */
 export function codeField(field: Field): void {
-  open(field);
-  codePlanes<Encoding>(field.stream, field.length, field.bitPlanes);
+  if (field != current) open(field);
+  if (!isAhead) gatherDescendants(coder == EZW);
+  if (!isAhead || !shortenStream(field.length)) startPlanes<Encoding>(field.stream, field.length, field.bitPlanes);
+  codePlanes<Encoding>();
   field.length = field.bitPlanes ? finishStream() : 0;
   field.usedKilobytes = <u32>((layoutBytes() - unusedListBytes()) / 1024);
 }

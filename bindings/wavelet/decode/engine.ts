@@ -6,7 +6,7 @@ import type { Pass } from '../../schedules/job.js';
 import type { Picture } from '../container/header.js';
 import { unmixStreams } from '../container/payload.js';
 import type { FoundRecord } from '../container/splitter.js';
-import { Engine } from '../engine.js';
+import { deal, Engine, laneOf } from '../engine.js';
 import { FieldOrder, fieldPlanes, ORDER_BYTES, paritiesOf } from '../field.js';
 import type { FieldExports } from '../slots.js';
 import { shownShape } from './options.js';
@@ -41,19 +41,19 @@ export class DecoderEngine extends Engine<DecoderExports, Frame> {
     const parities = paritiesOf(picture).slice(0, halvings > 0 ? 1 : 2);
     const down = picture.fieldCoding ? Math.max(0, halvings - 1) : halvings;
     const pixelBytes = packedSize(shownShape(picture, halvings));
-    const workspaceBytes = this.slots.workspaceBytes(picture);
-    const sizes = fields.flatMap(() => [ORDER_BYTES, pixelBytes, workspaceBytes, payload.length]);
-    return this.slots.use(slot, sizes, async (buffers) => {
+    const needed = { bytes: this.slots.workspaceBytes(picture), areBothLive: false };
+    const sizes = fields.flatMap(() => [ORDER_BYTES, pixelBytes, payload.length]);
+    return this.slots.use(slot, sizes, needed, async (buffers, workspaces) => {
       const { wasm } = this.runner;
-      const [top, bottom] = fields.map((_, field) => wasm.bytes.subarray(buffers[4 * field + 3]));
+      const [top, bottom] = fields.map((_, field) => wasm.bytes.subarray(buffers[3 * field + 2]));
       if (!bottom) top.set(payload);
       const lengths = bottom ? unmixStreams(payload, segments, top, bottom) : [payload.length];
       const outputs = parities.map((parity, field) => {
-        const [address, pixels, workspace, stream] = buffers.slice(4 * field);
+        const [address, pixels, stream] = buffers.slice(3 * field);
         const { bitPlanes, sampleBits, means } = fields[field];
         const order = new FieldOrder(wasm, address);
         const planes = outputPlanes(picture, parity, halvings, down);
-        order.describe(picture, planes, pixels, workspace);
+        order.describe(picture, planes, pixels, workspaces[laneOf(field, parities.length, index)]);
         order.set({ stream, length: lengths[field], bitPlanes, sampleBits, across: halvings, down });
         order.means.set(means);
         return { order, pixels, planes };
@@ -61,7 +61,7 @@ export class DecoderEngine extends Engine<DecoderExports, Frame> {
       const tasks = outputs.map(({ order }): Pass<DecoderExports>[] => [
         { stages: [{ call: 'decodeField', args: [order.address] }] },
       ]);
-      await this.runner.run(this.deal(tasks, index));
+      await this.runner.run(deal(tasks, index));
       this.usedKilobytes = outputs.reduce((sum, { order }) => sum + order.get('usedKilobytes'), 0);
       return this.collect(picture, halvings, outputs);
     });

@@ -4,30 +4,24 @@ import { CodecError } from '../../core/errors.js';
 import { type CheckedFrame, copyRows, packedPlanes, packedSize } from '../../core/frame.js';
 import type { Packet } from '../../core/packet.js';
 import { EmbeddedModule } from '../../core/wasm.js';
-import type { Pass } from '../../schedules/job.js';
 import { componentCountOf, type FieldHeader, payloadLimitOf, type Picture } from '../container/header.js';
 import { checksumOf, mixStreams, type Segment, segmentsOf } from '../container/payload.js';
 import { writeHeader } from '../container/write-header.js';
-import { Engine } from '../engine.js';
+import { deal, Engine, laneOf } from '../engine.js';
 import { FieldOrder, fieldPlanes, ORDER_BYTES, paritiesOf } from '../field.js';
-import type { FieldExports } from '../slots.js';
 import { Divider } from './budget.js';
 import type { Plan } from './options.js';
-
-/** The exports of assembly/wavelet/encode, where they are documented. */
-export interface EncoderExports extends FieldExports {
-  takeStrip(order: number, strip: number): void;
-  quantiseField(order: number): void;
-  codeField(order: number): void;
-}
+import { BUDGETED, codingTask, type EncoderExports, FED, measuringTask, wholeFrameTask } from './tasks.js';
 
 export const encoderModule = /* @__PURE__ */ new EmbeddedModule<EncoderExports>(base64);
 
 const STRIP_ROWS = 16;
-/** The counter of strips that the master has copied in. */
-const FED = 0;
 /** The longest that a mean is in the header, for a budget check before the means are known. */
 const LONGEST_MEAN = 2 ** 18;
+
+/** The frame's rows that give each of its fields a strip. */
+const stripRowsOf = (picture: Picture): number => (picture.fieldCoding ? 2 : 1) * STRIP_ROWS;
+const stripsOf = (picture: Picture): number => Math.ceil(picture.height / stripRowsOf(picture));
 
 /** Refuses a budget that might not hold the header. */
 function checkBudget({ picture, maxBytes }: Plan): void {
@@ -47,9 +41,7 @@ function headerOf(order: FieldOrder, picture: Picture): FieldHeader {
   return { bitPlanes: order.get('bitPlanes'), sampleBits: order.get('sampleBits'), means };
 }
 
-const once = (call: keyof EncoderExports, order: number): Pass<EncoderExports> => ({
-  stages: [{ call, args: [order] }],
-});
+type Jobs = Record<'measured' | 'coded', Promise<unknown>>;
 
 interface Payload {
   segments: Segment[];
@@ -77,6 +69,7 @@ function assemble(picture: Picture, fields: FieldHeader[], { segments, writeTo }
 
 export class EncoderEngine extends Engine<EncoderExports, Packet> {
   private stripsFed = 0;
+  private budgetsDue = 0;
 
   /** Starts on a frame, which is copied before this returns. A throw leaves the engine as it was. */
   start(frame: CheckedFrame, plan: Plan, slot: number, index: number): Promise<Packet> {
@@ -84,21 +77,24 @@ export class EncoderEngine extends Engine<EncoderExports, Packet> {
     const { picture } = plan;
     const parities = paritiesOf(picture);
     const room = Math.min(plan.maxBytes, payloadLimitOf(picture));
-    const workspaceBytes = this.slots.workspaceBytes(picture);
-    const sizes = [packedSize(picture), ...parities.flatMap(() => [ORDER_BYTES, room, workspaceBytes])];
-    return this.slots.use(slot, sizes, async ([pixels, ...buffers]) => {
+    const needed = { bytes: this.slots.workspaceBytes(picture), areBothLive: picture.fieldCoding };
+    const sizes = [packedSize(picture), ...parities.flatMap(() => [ORDER_BYTES, room])];
+    return this.slots.use(slot, sizes, needed, async ([pixels, ...buffers], workspaces) => {
       const orders = parities.map((parity, field) => {
-        const [address, stream, workspace] = buffers.slice(3 * field);
+        const [address, stream] = buffers.slice(2 * field);
         const order = new FieldOrder(this.runner.wasm, address);
+        const workspace = workspaces[laneOf(field, parities.length, index)];
         order.describe(picture, fieldPlanes(picture, parity), pixels, workspace);
         order.set({ stream, length: room });
         return order;
       });
-      await this.feed(frame, pixels, orders, index);
+      const { measured, coded } = this.queue(orders, stripsOf(picture), room, index);
+      this.feed(frame, pixels, picture);
+      await measured;
       const fields = orders.map((order) => headerOf(order, picture));
       const budget = Math.min(room, plan.maxBytes - writeHeader(picture, fields, segmentsOf(room)).length);
       const payload = picture.fieldCoding
-        ? await this.codeFields(orders, Math.max(0, budget), picture.lossless)
+        ? await this.divide(orders, Math.max(0, budget), picture.lossless, coded)
         : wholePayload(this.streamOf(orders[0]).subarray(0, Math.max(0, budget)));
       this.usedKilobytes = orders.reduce((sum, order) => sum + order.get('usedKilobytes'), 0);
       const { timestamp = 0, duration = 0 } = picture;
@@ -106,20 +102,25 @@ export class EncoderEngine extends Engine<EncoderExports, Packet> {
     });
   }
 
-  /**
-   * Each worker starts on its field as soon as the first 16 lines are there. A whole frame has no budget to wait for,
-   * so it is coded at once, and cut afterwards to make room for its header.
-   */
-  private feed(frame: CheckedFrame, pixels: number, orders: FieldOrder[], index: number): Promise<unknown> {
-    const frameRows = STRIP_ROWS * orders.length;
-    const strips = Math.ceil(frame.height / frameRows);
-    const waits = [{ counter: FED, from: this.stripsFed + 1 }];
-    const tasks = orders.map(({ address }): Pass<EncoderExports>[] => [
-      { rows: strips, stages: [{ call: 'takeStrip', args: [address], waits }] },
-      once('quantiseField', address),
-      ...(orders.length === 1 ? [once('codeField', address)] : []),
-    ]);
-    const transformed = this.runner.run(this.deal(tasks, index));
+  private queue(orders: FieldOrder[], strips: number, room: number, index: number): Jobs {
+    const { runner, stripsFed } = this;
+    if (orders.length === 1) {
+      const coded = runner.run(deal([wholeFrameTask(orders[0].address, strips, stripsFed)], index));
+      return { measured: coded, coded };
+    }
+    const budgets = ++this.budgetsDue;
+    // One thread has no wait to fill, and only one coder's state.
+    const aheadRoom = runner.schedule === 'single' ? undefined : room;
+    const measured = runner.run(orders.map(({ address }) => measuringTask(address, strips, stripsFed)));
+    const coded = runner.run(orders.map(({ address }) => codingTask(address, budgets, aheadRoom)));
+    // If the runner stops, both fail, and only the first is being awaited.
+    coded.catch(() => undefined);
+    return { measured, coded };
+  }
+
+  /** Each worker starts on its field as soon as the first 16 lines are there. */
+  private feed(frame: CheckedFrame, pixels: number, picture: Picture): void {
+    const [frameRows, strips] = [stripRowsOf(picture), stripsOf(picture)];
     const targets = packedPlanes(frame);
     for (let strip = 0; strip < strips; strip++) {
       frame.planes.forEach((source, plane) => {
@@ -132,15 +133,20 @@ export class EncoderEngine extends Engine<EncoderExports, Packet> {
       this.runner.advance(FED);
     }
     this.stripsFed += strips;
-    return transformed;
   }
 
-  private async codeFields(orders: FieldOrder[], budget: number, lossless: boolean): Promise<Payload> {
+  private async divide(
+    orders: FieldOrder[],
+    budget: number,
+    lossless: boolean,
+    coded: Promise<unknown>,
+  ): Promise<Payload> {
     const divider = new Divider(orders[0].counts, orders[1].counts);
     const [isTopFlat, isBottomFlat] = orders.map((order) => order.get('bitPlanes') === 0);
     const topShare = isTopFlat ? 0 : isBottomFlat ? budget : divider.topShareOf(budget);
     if (!lossless) orders.forEach((order, field) => order.set({ length: field ? budget - topShare : topShare }));
-    await this.runner.run(orders.map(({ address }) => [once('codeField', address)]));
+    this.runner.advance(BUDGETED);
+    await coded;
     const [topLength, bottomLength] = orders.map((order) => order.get('length'));
     const segments = segmentsOf(topLength + bottomLength);
     divider.shareOut(segments, topLength, bottomLength);
