@@ -40,7 +40,7 @@ describe('the fields schedule', () => {
   });
 
   // A worker codes ahead of its budget, and has to start again when its share turns out small.
-  const shares = [...CODERS.map((coder) => ({ coder, bpp: 1 })), { maxBytes: 60 }];
+  const shares = [...CODERS.map((coder) => ({ coder, bpp: 1 })), { maxBytes: 54 }];
   it.each(shares)("gives single's bytes with %o however unevenly the fields share", async (rate) => {
     const uneven = Array.from({ length: 18 }, (_, time) => {
       const contrastOf = (y) => ((y ^ time) & 1 ? 1 : (time >> 1) / 8);
