@@ -1,4 +1,4 @@
-// Where PSWTC's models start, as log₂ of the odds of a 1 in 256ths. tools/fit-wavelet-priors.ts writes this file.
+// Where PSWTC's models start, as log₂ of the odds of a 1 in 256ths. test/reference/fcw/fit-priors.ts writes this file.
 
 /** For each tier and kind of test: the weights of 1, h, c, hc, h² and c², for the grades of heat and company. */
 // prettier-ignore

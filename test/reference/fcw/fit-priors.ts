@@ -1,18 +1,18 @@
 // Fits the chances that PSWTC's models start from, and rewrites them in assembly/wavelet/pswtc/priors.ts and in
 // docs/fcw-format.md. They are part of the format, so new ones need a new version of it.
 //
-//   npm run build:wasm && npx tsx tools/fit-wavelet-priors.ts PICTURE...
+//   npm run build:wasm && npx tsx test/reference/fcw/fit-priors.ts PICTURE...
 //
 // Each picture's luma is coded, the plain decoder reports every decision, and each kind of model gets a logistic
 // regression on a few terms. Early decisions weigh more, because later ones meet models that have already learnt.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { encodeWavelet } from '../bindings/wavelet/index.js';
-import { readPicture } from '../test/jpeg/encode/corpus.js';
-import type { Model } from '../test/reference/fcw/arithmetic.js';
-import { FORMAT_PAGE, signTerms, testTerms } from '../test/reference/fcw/pswtc.js';
-import { decodeRecord } from '../test/reference/fcw/record.js';
+import { encodeWavelet } from '../../../bindings/wavelet/index.js';
+import { readPicture } from '../../jpeg/encode/corpus.js';
+import type { Model } from './arithmetic.js';
+import { FORMAT_PAGE, signTerms, testTerms } from './pswtc.js';
+import { decodeRecord } from './record.js';
 
-const SOURCE = new URL('../assembly/wavelet/pswtc/priors.ts', import.meta.url);
+const SOURCE = new URL('../../../assembly/wavelet/pswtc/priors.ts', import.meta.url);
 const BPP = 0.5;
 const TIERS = 4;
 /** Holds weights near 0 where there is little evidence. */
@@ -88,7 +88,7 @@ const blockOf = (rows: number[][]): string => {
 
 writeFileSync(
   SOURCE,
-  `// Where PSWTC's models start, as log₂ of the odds of a 1 in 256ths. tools/fit-wavelet-priors.ts writes this file.
+  `// Where PSWTC's models start, as log₂ of the odds of a 1 in 256ths. test/reference/fcw/fit-priors.ts writes this file.
 
 /** For each tier and kind of test: the weights of 1, h, c, hc, h² and c², for the grades of heat and company. */
 // prettier-ignore
