@@ -4,7 +4,8 @@
 import { EncodedPacket, EncodedVideoPacketSource, Mp4OutputFormat, Output, StreamTarget } from 'mediabunny';
 import type { IsobmffOutputFormatOptions, StreamTargetChunk } from 'mediabunny';
 import type { Packet } from '../core/packet.js';
-import { type ByteSink, hasAscii, viewOf } from './bytes.js';
+import { type ByteSink, viewOf } from './bytes.js';
+import { findChild, withPositiveOffsets } from './mp4/movie-box.js';
 import type { Orientation, Writer } from './video.js';
 
 /** Half an hour at 25 frames a second. Writing the index takes about 700 bytes of memory a frame. */
@@ -13,7 +14,6 @@ const MAX_INDEXED_FRAMES = 45_000;
 const MAX_FRAGMENT_BYTES = 8 << 20;
 /** About what the muxer holds for a frame besides its bytes. */
 const INDEX_ENTRY_BYTES = 200;
-const BOX_HEADER_BYTES = 8;
 
 export interface Mp4Track {
   frameRate: number;
@@ -30,13 +30,6 @@ interface Part {
   fragmented: boolean;
 }
 
-function findChild(parent: Uint8Array, type: string): Uint8Array {
-  const sizeAt = (offset: number): number => viewOf(parent).getUint32(offset);
-  let offset = BOX_HEADER_BYTES;
-  while (!hasAscii(parent, type, offset + 4)) offset += sizeAt(offset);
-  return parent.subarray(offset, offset + sizeAt(offset));
-}
-
 /** Writes H.264 packets (Annex B) as an MP4 file. */
 export class Mp4Writer implements Writer<Packet> {
   private part: Part | undefined;
@@ -44,7 +37,7 @@ export class Mp4Writer implements Writer<Packet> {
   private bytesSinceKeyFrame = 0;
   /** What the muxer has produced and the sink has yet to take. Writing here keeps the sink's errors ours. */
   private readonly writes: (() => Promise<void>)[] = [];
-  private movieBox = { position: 0, size: 0 };
+  private movieBox: { position: number; bytes: Uint8Array } = { position: 0, bytes: new Uint8Array() };
 
   constructor(
     private readonly sink: ByteSink,
@@ -62,7 +55,7 @@ export class Mp4Writer implements Writer<Packet> {
     if (type === 'key') {
       this.bytesSinceKeyFrame = 0;
       if (!this.part.fragmented && this.frames >= this.maxIndexedFrames) {
-        await this.finish();
+        await this.finishPart();
         this.part = await this.startContinuation();
       }
     }
@@ -74,6 +67,13 @@ export class Mp4Writer implements Writer<Packet> {
   }
 
   async finish(): Promise<void> {
+    await this.finishPart();
+    // The movie box ends an ordinary file, so it can grow in place.
+    const edited = this.part?.fragmented === false && withPositiveOffsets(this.movieBox.bytes);
+    if (edited) await this.sink.writeAt(this.movieBox.position, edited);
+  }
+
+  private async finishPart(): Promise<void> {
     await this.part?.output.finalize();
     await this.drain();
   }
@@ -86,7 +86,7 @@ export class Mp4Writer implements Writer<Packet> {
     return this.startPart(
       {
         fastStart: this.sink.seekable ? false : 'fragmented',
-        onMoov: (box, position) => (this.movieBox = { position, size: box.length }),
+        onMoov: (box, position) => (this.movieBox = { position, bytes: box }),
       },
       ({ position, data }) => this.writes.push(() => this.sink.writeAt(position, data)),
     );
@@ -99,7 +99,7 @@ export class Mp4Writer implements Writer<Packet> {
       // The finished movie box ends the file, so it can grow in place.
       const extension = findChild(fragmentedMovieBox, 'mvex');
       const size = new Uint8Array(4);
-      viewOf(size).setUint32(0, this.movieBox.size + extension.length);
+      viewOf(size).setUint32(0, this.movieBox.bytes.length + extension.length);
       this.writes.push(() => this.sink.writeAt(this.movieBox.position, size));
       append(extension);
     };

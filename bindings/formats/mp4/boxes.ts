@@ -1,7 +1,7 @@
 // Finds the boxes of an MP4 file that mediabunny does not hand over.
 import { asciiText, type RandomAccess, viewOf } from '../bytes.js';
 
-const BOX_HEADER_BYTES = 8;
+export const BOX_HEADER_BYTES = 8;
 export const MAX_BOX_HEADER_BYTES = 16;
 const MAX_READ_BYTES = 1 << 16;
 
