@@ -24,6 +24,11 @@ export default defineConfig(
   {
     files: ['assembly/**/*.ts'],
     languageOptions: { parser: assemblyScriptParser },
-    rules: { 'no-loss-of-precision': 'off', eqeqeq: 'off' },
+    rules: {
+      'no-loss-of-precision': 'off',
+      eqeqeq: 'off',
+      // Classes that stand in for each other must take the same arguments.
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
   },
 );

@@ -6,7 +6,7 @@ import { buildWasm } from './wasm.js';
 import { buildWorkerScript } from './worker-script.js';
 
 /** The modules that some schedule runs on workers. */
-const THREADED = /^(mpeg4-encode|wavelet|tracker)/;
+const THREADED = /^(h264-encode|mpeg4-encode|wavelet|tracker)/;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as Record<string, Record<string, string>>;
 

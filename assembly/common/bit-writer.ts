@@ -12,6 +12,12 @@ export class BitWriter {
     this.position = this.start = start;
   }
 
+  /** Goes on at `position`, after bytes that were written from the end of `finish` on. */
+  resume(position: usize): void {
+    this.count = 0;
+    this.position = position;
+  }
+
   /** `length` is at most 32, and `value` has no bit above it. There is no branch to mispredict. */
   @inline
   put(value: u32, length: u32): void {

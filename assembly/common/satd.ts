@@ -16,7 +16,7 @@ function largerOfPairs(a: v128): v128 {
 
 
 @inline
-function finishButterflies(a: v128, b: v128): v128 {
+export function finishButterflies(a: v128, b: v128): v128 {
   return i16x8.add(largerOfPairs(i16x8.add(a, b)), largerOfPairs(i16x8.sub(a, b)));
 }
 

@@ -34,8 +34,7 @@ function repeatEnds(line: usize): void {
 }
 
 /** 8.3.2.2.1: the edge is smoothed before any mode uses it. */
-@inline
-function buildLine(scratch: usize, left: usize, corner: u32, above: usize, available: i32): void {
+export function prepareEdge8x8(scratch: usize, left: usize, corner: u32, above: usize, available: i32): void {
   const raw = scratch + RAW;
   const line = scratch + LINE;
   store<u64>(raw, bswap(load<u64>(left)));
@@ -109,6 +108,19 @@ function predictDirectional(to: usize, scratch: usize, mode: BlockMode): void {
   }
 }
 
+/** Predicts a block of a tile from the edge in `scratch`. */
+export function predictFromEdge8x8(to: usize, mode: BlockMode, available: i32, scratch: usize): void {
+  const line = scratch + LINE;
+  if (mode > BlockMode.Dc) {
+    predictDirectional(to, scratch, mode);
+  } else if (mode == BlockMode.Horizontal) {
+    for (let y: usize = 0; y < 8; y++) store<u64>(to + y * TILE_STRIDE, EVERY_BYTE * load<u8>(line + 7 - y));
+  } else {
+    const row = mode == BlockMode.Vertical ? load<u64>(line, ABOVE) : EVERY_BYTE * dcOf(line, available);
+    for (let y: usize = 0; y < 8; y++) store<u64>(to + y * TILE_STRIDE, row);
+  }
+}
+
 /** Predicts a block of a tile from the 8 samples at `left` and the 16 at `above`. */
 export function predictBlock8x8(
   to: usize,
@@ -119,14 +131,6 @@ export function predictBlock8x8(
   available: i32,
   scratch: usize,
 ): void {
-  const line = scratch + LINE;
-  buildLine(scratch, left, corner, above, available);
-  if (mode > BlockMode.Dc) {
-    predictDirectional(to, scratch, mode);
-  } else if (mode == BlockMode.Horizontal) {
-    for (let y: usize = 0; y < 8; y++) store<u64>(to + y * TILE_STRIDE, EVERY_BYTE * load<u8>(line + 7 - y));
-  } else {
-    const row = mode == BlockMode.Vertical ? load<u64>(line, ABOVE) : EVERY_BYTE * dcOf(line, available);
-    for (let y: usize = 0; y < 8; y++) store<u64>(to + y * TILE_STRIDE, row);
-  }
+  prepareEdge8x8(scratch, left, corner, above, available);
+  predictFromEdge8x8(to, mode, available, scratch);
 }

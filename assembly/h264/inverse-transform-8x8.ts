@@ -9,7 +9,7 @@ export const BLOCK_8X8_BYTES: usize = 128;
 
 
 @inline
-function plusHalf(a: v128): v128 {
+export function plusHalf(a: v128): v128 {
   return i16x8.add(a, i16x8.shr_s(a, 1));
 }
 
@@ -61,7 +61,7 @@ function storeQuarters(to: usize, a: v128, b: v128, c: v128, d: v128): void {
 
 
 @inline
-function transpose(block: usize): void {
+export function transpose8x8(block: usize): void {
   const a = v128.load(block);
   const b = v128.load(block, 16);
   const c = v128.load(block, 32);
@@ -78,7 +78,7 @@ function transpose(block: usize): void {
 export function addBlock8x8(pixels: usize, block: usize): void {
   const zero = i16x8.splat(0);
   transformVectors(block, zero);
-  transpose(block);
+  transpose8x8(block);
   transformVectors(block, words32());
   for (const end = block + BLOCK_8X8_BYTES; block < end; block += 32, pixels += 2 * TILE_STRIDE) {
     addToRows(pixels, v128.load(block), v128.load(block, 16));

@@ -1,19 +1,26 @@
 // The H.264 kernels, exported for the kernel harness only.
-import { tokenTables } from './encode/cavlc-macroblock';
-import { Search } from './encode/motion-search';
+import { tokenTables } from './encode/entropy/cavlc-macroblock';
+import { Search } from './encode/motion/search';
+import { codedIncrements } from './encode/entropy/cabac-residual';
 import { packVector } from './motion-vector';
 import { averageBlocks } from './interpolate';
 
 export { arenaStart } from '../common/arena';
 export { deblockChromaAbove, deblockChromaLeft, deblockLumaAbove, deblockLumaLeft } from './deblock';
-export { transformChromaDc } from './encode/chroma-residual';
+export { transformChromaDc } from './encode/residual/chroma';
 export { deriveStrengths } from './encode/filter-row';
-export { quantiseChromaPair, quantiseLumaPair, quantisePackedBlock } from './encode/forward-transform';
-export { chooseBlockMode, swapPacking } from './encode/intra-4x4';
-export { quantiseLumaDc } from './encode/luma-residual';
-export { escapeBytes } from './encode/nal';
-export { buildQuantisers, quantiserFor } from './encode/quantiser';
-export { reconstructChromaPair, reconstructLumaPair, reconstructPackedBlock } from './encode/reconstruct';
+export { quantiseChromaPair, quantiseLumaPair, quantisePackedBlock } from './encode/residual/transform-4x4';
+export { chooseBlockMode, swapPacking } from './encode/intra/blocks-4x4';
+export { quantiseLumaDc } from './encode/residual/luma';
+export { listBlockModes } from './encode/entropy/macroblock-syntax';
+export { hadamardCost8x8 } from './encode/intra/hadamard-8x8';
+export { mirrorBlock } from './encode/motion/bi-prediction';
+export { directVectors } from './encode/motion/skip-motion';
+export { halveTile } from './encode/rate/preview';
+export { transform8x8 } from './encode/residual/transform-8x8';
+export { escapeBytes } from './encode/entropy/nal';
+export { buildQuantisers, quantiserFor } from './encode/residual/quantiser';
+export { reconstructChromaPair, reconstructLumaPair, reconstructPackedBlock } from './encode/residual/reconstruct';
 export { interpolateChroma, interpolateHalves } from './interpolate';
 export { predictChroma, predictLuma16x16 } from './intra-predict';
 
@@ -36,4 +43,8 @@ export function predictLuma(
 
 export function chooseTokenTables(to: usize, left: usize, above: usize): void {
   v128.store(to, tokenTables(v128.load(left), v128.load(above)));
+}
+
+export function chooseCodedContexts(to: usize, left: usize, above: usize, isIntra: bool): void {
+  v128.store(to, codedIncrements(v128.load(left), v128.load(above), isIntra));
 }

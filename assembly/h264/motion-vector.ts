@@ -22,3 +22,9 @@ export function vectorY(vector: i32): i32 {
 export function medianVector(a: v128, b: v128, c: v128): v128 {
   return i16x8.max_s(i16x8.min_s(a, b), i16x8.min_s(i16x8.max_s(a, b), c));
 }
+
+/** Each component wraps on its own. */
+@inline
+export function subtractVectors(a: i32, b: i32): i32 {
+  return packVector(a - b, vectorY(a) - vectorY(b));
+}

@@ -54,7 +54,7 @@ async function openOverlay(job: Job, path: string, source: VideoInfo): Promise<V
     for (const packet of await packets) await output.write(packet);
   }
   return {
-    write: (frame) => deliver(encoder.encode(frame, { keyFrame: output.needsKeyFrame })),
+    write: (frame) => deliver(encoder.encode(frame, { keyFrame: output.asksForKeyFrame() })),
     flush: () => deliver(encoder.flush()),
     close: () => encoder.close(),
   };

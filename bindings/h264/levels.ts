@@ -9,7 +9,7 @@ export interface Level {
   verticalRange: number;
 }
 
-/** Table A-1: level_idc, MaxMBPS, MaxFS, MaxBR, MaxVmvR, MaxDpbMbs. Every level's picture buffer holds our one reference. */
+/** Table A-1: level_idc, MaxMBPS, MaxFS, MaxBR, MaxVmvR, MaxDpbMbs. */
 const LIMITS = [
   [10, 1485, 99, 64, 64, 396],
   [11, 3000, 396, 192, 128, 900],
@@ -49,6 +49,7 @@ export function chooseLevel(
   rows: number,
   frameRate: number,
   bitrate: number,
+  referenceFrames = 1,
 ): Level & { fits: boolean } {
   const levels = LIMITS.map(([idc, rate, size, bitrate, verticalRange]) => ({
     idc,
@@ -62,6 +63,7 @@ export function chooseLevel(
       columns * rows <= level.size &&
       Math.max(columns, rows) ** 2 <= 8 * level.size &&
       columns * rows * frameRate <= level.rate &&
+      referenceFrames <= bufferFrames(level.idc, columns * rows) &&
       bitrate <= 1000 * level.bitrate,
   );
   return { ...(level ?? levels[levels.length - 1]), fits: level !== undefined };

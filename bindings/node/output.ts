@@ -15,6 +15,7 @@ export interface OutputTarget<Item> {
 export class Output<Item> {
   private file: OutputFile | undefined;
   private writer: Writer<Item> | undefined;
+  private needsKeyFrame = false;
   private items = 0;
   private committedBytes = 0;
   private readonly numbered: NumberedName | undefined;
@@ -36,8 +37,11 @@ export class Output<Item> {
     return this.committedBytes + (this.file?.length ?? 0);
   }
 
-  get needsKeyFrame(): boolean {
-    return this.writer?.needsKeyFrame ?? false;
+  /** Call for each frame. It asks once, since the key frame may take a while to come through a look-ahead. */
+  asksForKeyFrame(): boolean {
+    const hadAsked = this.needsKeyFrame;
+    this.needsKeyFrame = this.writer?.needsKeyFrame ?? false;
+    return this.needsKeyFrame && !hadAsked;
   }
 
   get replacesFile(): boolean {

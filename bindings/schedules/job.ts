@@ -12,6 +12,16 @@ export interface Wait {
   slack?: number;
 }
 
+/**
+ * A wavefront inside the rows of a pass. `counter` counts the finished parts of the rows above, and stands at `from`
+ * before the one above the pass's first. Each part waits for the part above it and the next.
+ */
+export interface Parts {
+  count: number;
+  counter: number;
+  from: number;
+}
+
 /** One export of the module, called as `call(...args, row)`. */
 export interface Stage<Exports = Record<string, unknown>> {
   call: keyof Exports & string;
@@ -19,6 +29,8 @@ export interface Stage<Exports = Record<string, unknown>> {
   waits?: readonly Wait[];
   /** A counter that goes up by one after each call. */
   advances?: number;
+  /** Splits each row into calls of `call(...args, row, part)`. */
+  parts?: Parts;
 }
 
 /** For each row from `firstRow` (0) up to but excluding `rows` (1), in steps of `rowStep` (1): all stages in turn. */

@@ -21,18 +21,25 @@ export function* taskSteps(task: Task, exports: StageExports, progress: Progress
   let result: number | undefined;
   for (const { stages, rows = 1, firstRow = 0, rowStep = 1 } of task) {
     for (let row = firstRow; row < rows; row += rowStep) {
-      for (const { call, args = [], waits = [], advances } of stages) {
+      for (const { call, args = [], waits = [], advances, parts } of stages) {
         for (const { counter, from, upTo = Infinity, slack = 0 } of waits) {
           const target = Math.min(from + row, upTo);
           const wakeAt = Math.min(target + slack, upTo);
           while (!progress.hasReached(counter, target)) yield { counter, target, wakeAt };
         }
-        try {
-          result = exports[call](...args, row);
-        } catch (cause) {
-          throw new Error(`${call} failed on row ${row}: ${String(cause)}`, { cause });
+        for (let part = 0; part < (parts?.count ?? 1); part++) {
+          if (parts) {
+            const { count, counter, from } = parts;
+            const target = from + ((row - firstRow) / rowStep) * count + Math.min(part + 2, count);
+            while (!progress.hasReached(counter, target)) yield { counter, target, wakeAt: target };
+          }
+          try {
+            result = parts ? exports[call](...args, row, part) : exports[call](...args, row);
+          } catch (cause) {
+            throw new Error(`${call} failed on row ${row}: ${String(cause)}`, { cause });
+          }
+          if (advances !== undefined) progress.advance(advances, 1);
         }
-        if (advances !== undefined) progress.advance(advances, 1);
       }
       yield;
     }

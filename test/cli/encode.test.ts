@@ -62,11 +62,30 @@ describe('encode', () => {
     expect(bytes('--qp 30 --gop 1')).toBeGreaterThan(plain);
     expect(bytes('--qp 30 --roi 0,0,32,32')).toBeGreaterThan(plain);
     expect(bytes('--bitrate 1M')).toBeGreaterThan(2 * bytes('--bitrate 20k'));
+    expect(bytes('--crf 12')).toBeGreaterThan(bytes('--crf 30 --lookahead 3'));
+    expect(bytes('--qp 30 --max-slice-bytes 100')).toBeGreaterThan(plain);
+    expect(bytes('--bitrate 9M --bitrate-mode constant --buffer 400k')).toBeGreaterThan(200_000);
+  });
+
+  it.each(['-o out.mp4', '-o - --output-format mp4'])('keeps the times of reordered frames with %s', async (output) => {
+    const still = y4mFile('W64 H48 F30000:1001', Array(21).fill(frames[0]));
+    const { run, read } = workspace();
+    const { stdout } = run(`encode - ${output} --gop 12`, still);
+    const files = { in: stdout.length ? stdout : read('out.mp4') };
+    const { output: list } = await ffmpegWasm(['-i', 'in', '-c', 'copy', '-f', 'framecrc', 'out'], files);
+    const rows = String(Buffer.from(list))
+      .match(/^0,.*/gm)
+      .map((row) => row.split(',').map(Number));
+    const [decoded, shown] = [1, 2].map((column) => rows.map((row) => row[column] / 1001));
+    expect(shown.slice(0, 4)).toEqual([0, 8, 4, 2]);
+    expect(shown.toSorted((a, b) => a - b)).toEqual([...Array(21).keys()]);
+    expect(decoded).toEqual(decoded.map((_, index) => decoded[0] + index));
+    expect(decoded.every((time, index) => time <= shown[index])).toBe(true);
   });
 
   it('gives the same stream whatever the threads and the schedule', () => {
     const { run } = workspace({ 'in.y4m': clip });
-    const threaded = run('encode in.y4m -o - --threads 4 --schedule single');
+    const threaded = run('encode in.y4m -o - --threads 4 --schedule wavefront');
     expect(threaded).toMatchObject({ status: 0, stderr: '' });
     expect(threaded.stdout.equals(run('encode in.y4m -o -').stdout)).toBe(true);
   });

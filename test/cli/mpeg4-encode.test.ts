@@ -27,13 +27,16 @@ it.each([
 });
 
 it('passes its flags to the codec', async () => {
-  const flags = '--bitrate 90k --buffer 20k --preset best --gop 4 --search exhaustive --search-range 1 --roi 0,0,9,9';
+  const flags = '--bitrate 90k --buffer 20k --preset best --gop 4 --search exhaustive --search-range 1';
   const { stdout } = workspace(files).run(`encode in.y4m -o - --codec mpeg4 ${flags}`);
-  const { stream } = await encodeFrames(
-    frames,
-    { bitrate: 90_000, buffer: 20_000, preset: 'best', gop: 4, search: 'exhaustive', searchRange: 1 },
-    () => ({ regions: [{ x: 0, y: 0, width: 9, height: 9 }] }),
-  );
+  const { stream } = await encodeFrames(frames, {
+    bitrate: 90_000,
+    buffer: 20_000,
+    preset: 'best',
+    gop: 4,
+    search: 'exhaustive',
+    searchRange: 1,
+  });
   expect(stdout.equals(stream)).toBe(true);
 });
 

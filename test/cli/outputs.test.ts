@@ -78,7 +78,7 @@ describe.skipIf(process.platform === 'win32')('outputs', () => {
 
   it.each(['SIGINT', 'SIGTERM'] as const)('are finished when %s ends a live encode', async (signal) => {
     const { start, read, list } = workspace({ 'out.mp4': 'old' });
-    const { child, ended } = start('encode - -o out.mp4 --recon -');
+    const { child, ended } = start('encode - -o out.mp4 --recon - --latency realtime');
     let shown = 0;
     child.stdout.on('data', (bytes) => (shown += bytes.length));
     child.stdin.write(Buffer.concat([clip, Buffer.from('FRAME\nhalf')]));

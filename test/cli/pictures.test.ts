@@ -126,7 +126,7 @@ describe('info', () => {
     const { json } = workspace();
     const { bytes } = json(`encode - -o ${name} --gop 2`, y4mFile('W66 H40 F30000:1001 A4:3', wavyFrames(3, 66 * 60)));
     const facts = json(`info ${name}`);
-    expect(facts).toMatchObject({ codec: 'h264', profile: 'Constrained Baseline', width: 66, height: 40, bytes });
+    expect(facts).toMatchObject({ codec: 'h264', profile: 'High', width: 66, height: 40, bytes });
     expect(facts).toMatchObject({ frames: 3, keyFrames: 2, pixelAspect: '4:3' });
     expect(facts.duration).toBeCloseTo(0.1001, 6);
   });

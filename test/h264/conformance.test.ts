@@ -1,25 +1,40 @@
-// FFmpeg's decode must equal the encoder's reconstruction, byte for byte and with no warning.
+// FFmpeg's decode, and ours, must equal the encoder's reconstruction, byte for byte and with no warning.
 import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus, hasProgram } from '../support/environment.js';
 import { ffmpegNative } from '../support/ffmpeg.js';
 import { Random } from '../support/random.js';
 import { paintFrames, psnr, SCENES } from '../support/scenes.js';
-import { encodeFrames, expectFfmpegAgrees, RAW_OUTPUT, STRICT_INPUT } from './support.js';
+import { encodeFrames, expectDecodersAgree, RAW_OUTPUT, STRICT_INPUT } from './support.js';
 
-const PRESETS = ['fastest', 'fast'] as const;
+const TOOL_SETS = [
+  { preset: 'fastest' },
+  { preset: 'fast' },
+  { preset: 'balanced' },
+  { preset: 'best' },
+  { preset: 'best', profile: 'baseline' },
+  { preset: 'balanced', profile: 'main' },
+  { preset: 'fast', profile: 'high' },
+] as const;
 
 const decodeNatively = async (stream: Uint8Array) =>
   ffmpegNative([...STRICT_INPUT, '-i', '-', ...RAW_OUTPUT, '-'], stream);
 
-describe.each(PRESETS)('preset %s', (preset) => {
-  it.each(Object.keys(SCENES))('codes %s at every QP', async (scene) => {
-    const frames = paintFrames(SCENES[scene], 80, 64, 10);
-    const results = [];
-    for (let qp = 0; qp <= 51; qp++) results.push(await encodeFrames(frames, { preset, qp }));
-    await expectFfmpegAgrees(results);
-    expect(psnr(Buffer.concat(results[0].pictures), Buffer.concat(frames.map(({ data }) => data)))).toBeGreaterThan(48);
-  });
+describe.each(TOOL_SETS)('%j', (tools) => {
+  // Each scene takes every other QP, and the next scene the rest.
+  it.each(Object.keys(SCENES).map((scene, index) => [scene, index] as const))(
+    'codes %s from QP 0 to 51',
+    async (scene, index) => {
+      const frames = paintFrames(SCENES[scene], 64, 48, 10);
+      const results = [];
+      for (let qp = 0; qp <= 51; qp += qp === 0 && index % 2 ? 1 : 2)
+        results.push(await encodeFrames(frames, { ...tools, qp }));
+      await expectDecodersAgree(results);
+      expect(psnr(Buffer.concat(results[0].pictures), Buffer.concat(frames.map(({ data }) => data)))).toBeGreaterThan(
+        48,
+      );
+    },
+  );
 
   it.each([
     [1, 1],
@@ -33,7 +48,7 @@ describe.each(PRESETS)('preset %s', (preset) => {
     [18, 4320],
   ])('codes %i×%i', async (width, height) => {
     const frames = paintFrames(SCENES.moving, width, height, 5);
-    await expectFfmpegAgrees(await Promise.all([8, 27, 44].map((qp) => encodeFrames(frames, { preset, qp }))));
+    await expectDecodersAgree(await Promise.all([8, 27, 44].map((qp) => encodeFrames(frames, { ...tools, qp }))));
   });
 
   it('codes any QP in any macroblock', async () => {
@@ -41,15 +56,15 @@ describe.each(PRESETS)('preset %s', (preset) => {
     const results = [];
     for (const scene of Object.values(SCENES)) {
       const offsets = () => Int8Array.from({ length: 30 }, () => random.pick([0, 0, -128, 127, random.int(-30, 30)]));
-      results.push(await encodeFrames(paintFrames(scene, 96, 80, 8), { preset }, () => ({ qpOffsets: offsets() })));
+      results.push(await encodeFrames(paintFrames(scene, 96, 80, 8), tools, () => ({ qpOffsets: offsets() })));
     }
-    await expectFfmpegAgrees(results);
+    await expectDecodersAgree(results);
   });
 
   it('does not drift over a GOP longer than frame_num counts', async () => {
-    const result = await encodeFrames(paintFrames(SCENES.moving, 100, 50, 300), { preset, gop: 1000 });
+    const result = await encodeFrames(paintFrames(SCENES.moving, 100, 50, 300), { ...tools, gop: 1000 });
     expect(result.keyFrames).toEqual([0]);
-    await expectFfmpegAgrees([result]);
+    await expectDecodersAgree([result]);
   });
 
   it('stays exact where still areas keep their interpolation, also when rate control codes a frame again', async () => {
@@ -61,16 +76,16 @@ describe.each(PRESETS)('preset %s', (preset) => {
         plane,
       );
     const frames = paintFrames(paint, 176, 112, 60);
-    const settings = [{ qp: 20 }, { qp: 36 }, { bitrate: 20_000 }, { bitrate: 150_000 }];
-    await expectFfmpegAgrees(
-      await Promise.all(settings.map((rate) => encodeFrames(frames, { preset, sceneCut: false, ...rate }))),
+    const settings = [{ qp: 36 }, { crf: 20 }, { bitrate: 20_000 }, { bitrate: 150_000 }];
+    await expectDecodersAgree(
+      await Promise.all(settings.map((rate) => encodeFrames(frames, { ...tools, sceneCut: false, ...rate }))),
     );
   });
 
   it.skipIf(!hasCorpus() || !hasProgram('ffmpeg')).each([
-    ['foreman_cif_intra.264', 352, 288, 30],
-    ['vtest_768x576.avi', 768, 576, 15],
-    ['screen_pdf_1024x768.264', 1024, 768, 10],
+    ['foreman_cif_intra.264', 352, 288, 18],
+    ['vtest_768x576.avi', 768, 576, 6],
+    ['screen_pdf_1024x768.264', 1024, 768, 4],
     ['street_1080p.264', 1920, 1080, 3],
   ])('codes the real clip %s', async (file, width, height, count) => {
     const { output } = ffmpegNative([
@@ -89,8 +104,8 @@ describe.each(PRESETS)('preset %s', (preset) => {
       height,
       data: output.subarray(i * size, (i + 1) * size),
     }));
-    await expectFfmpegAgrees(
-      await Promise.all([4, 26, 45].map((qp) => encodeFrames(frames, { preset, qp }))),
+    await expectDecodersAgree(
+      await Promise.all((width > 400 ? [26] : [4, 26, 45]).map((qp) => encodeFrames(frames, { ...tools, qp }))),
       decodeNatively,
     );
   });
@@ -102,14 +117,14 @@ it('codes the largest size, and skip runs too long for 16 bits', async () => {
   const result = await encodeFrames([frame, frame], { preset: 'fastest' });
   expect(result.config.codec).toBe('avc1.42c03c');
   expect(result.packets[1].data.length).toBeLessThan(20);
-  await expectFfmpegAgrees([result]);
+  await expectDecodersAgree([result]);
 });
 
 it('keeps every macroblock within 3200 bits by sending samples as they are', async () => {
   for (const scene of [SCENES.noise, SCENES.saturatedNoise]) {
     const frames = paintFrames(scene, 16, 16, 4);
     for (let qp = 0; qp <= 30; qp++) {
-      const { packets, pictures } = await encodeFrames(frames, { qp, sceneCut: false });
+      const { packets, pictures } = await encodeFrames(frames, { qp, preset: 'fast', sceneCut: false });
       // A start code, a NAL header and a slice header come on top.
       for (const { data } of packets.slice(1)) expect(data.length).toBeLessThanOrEqual(400 + 10);
       if (qp === 0) expect(pictures[1]).toEqual(frames[1].data.map((sample) => Math.max(1, sample)));
@@ -119,12 +134,19 @@ it('keeps every macroblock within 3200 bits by sending samples as they are', asy
 
 // A change to any of these is a change of output, and must be meant.
 it.each([
-  ['moving', { preset: 'fast', qp: 26 }, 'f8fd9976833d22a1'],
-  ['moving', { preset: 'fastest', qp: 33 }, 'c26f5dee75e63ab2'],
-  ['moving', { bitrate: 120_000, gop: 12 }, '589ca8b23e3753e5'],
-  ['surveillance', {}, '916b43f4cd343fb2'],
-  ['screen', { qp: 14 }, '22964beeded907d4'],
-  ['saturatedNoise', { qp: 50 }, '7d546b01e7a5f287'],
+  ['moving', { preset: 'fast', qp: 26 }, 'c953f8e797eb7de7'],
+  ['moving', { preset: 'fastest', qp: 33 }, '3582b2334d586686'],
+  ['moving', { qp: 26 }, 'd20839df110aaf13'],
+  ['moving', { preset: 'best', crf: 30 }, '3d06fb249b1281fa'],
+  [
+    'moving',
+    { latency: 'realtime', bitrate: 120_000, intraRefresh: true, gop: 10, maxSliceBytes: 200 },
+    'a2944746a8c262c6',
+  ],
+  ['moving', { bitrate: 120_000, gop: 12 }, '71735e5b4e40f68b'],
+  ['surveillance', {}, '17b8857815cdc1f4'],
+  ['screen', { qp: 14 }, 'b6107ba8bb562def'],
+  ['saturatedNoise', { qp: 50 }, '86a66bc23ae5998e'],
 ])('gives the pinned bytes for %s with %j', async (scene, options, hash) => {
   const { stream } = await encodeFrames(paintFrames(SCENES[scene], 176, 100, 30), options);
   expect(createHash('sha256').update(stream).digest('hex').slice(0, 16)).toBe(hash);

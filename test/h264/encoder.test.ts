@@ -24,6 +24,17 @@ it.each([
   [{ qp: NaN }, /qp is NaN/],
   [{ qp: 20, bitrate: 1e6 }, /qp and bitrate are both given/],
   [{ bitrate: 800 }, /bitrate is 800/],
+  [{ bitrate: 2000 }, /bitrate is 2000; it must be at least \d+ at this size and frame rate/],
+  [{ crf: 20, qp: 20 }, /crf and qp are both given/],
+  [{ crf: 52 }, /crf is 52/],
+  [{ buffer: 1e5 }, /buffer is given without bitrate/],
+  [{ bitrateMode: 'constant' }, /bitrateMode is given without bitrate/],
+  [{ bitrate: 1e6, buffer: 1e4 }, /buffer is 10000; it must be at least 40000 bits/],
+  [{ bitrate: 5000, buffer: 300 }, /smallest key frame/],
+  [{ profile: 'extended' }, /one of baseline, main, high/],
+  [{ maxSliceBytes: 99 }, /maxSliceBytes is 99/],
+  [{ lookahead: 5, latency: 'realtime' }, /lookahead delays frames/],
+  [{ lookahead: 5, qp: 20 }, /lookahead is given with qp/],
   [{ frameRate: 0 }, /frameRate is 0/],
   [{ preset: 'slow' }, /preset is "slow"; it must be one of fastest, fast/],
   [{ framerate: 30 }, /unknown key "framerate".*frameRate/],
@@ -56,6 +67,8 @@ it('refuses a bad frame by its cause, and goes on as if it had not come', async 
     [{ layout: [{ offset: 0, stride: 48 }] }, {}, 'invalid-frame', /3 plane/],
     [{ timestamp: NaN }, {}, 'invalid-frame', /timestamp is NaN/],
     [{}, { keyframe: true }, 'invalid-option', /unknown key "keyframe"/],
+    [{}, { bitrate: 1e5 }, 'invalid-option', /created with one/],
+    [{}, { globalMotion: { x: 1 } }, 'invalid-option', /globalMotion.y is undefined/],
     [{}, { qpOffsets: new Int8Array(5) }, 'invalid-option', /has 5 entries; 3×2 macroblocks need 6/],
     [{}, { regions: [{ x: 0, y: 0, width: -1, height: 4 }] }, 'invalid-option', /regions\[0\].width is -1/],
   ] as const;
@@ -66,6 +79,8 @@ it('refuses a bad frame by its cause, and goes on as if it had not come', async 
       await expectRefusal(encoder.encode({ ...frame, ...change }, options), code, message);
     packets.push(...(await encoder.encode(frame)));
   }
+  packets.push(...(await encoder.flush()));
+  encoder.close();
   expect(packets).toEqual((await encodeFrames(frames)).packets);
 });
 
@@ -79,13 +94,18 @@ it('refuses calls after close', async () => {
 
 it('keeps overlapping calls in order, and encoders apart', async () => {
   const encoders = await Promise.all([H264Encoder.create(size), H264Encoder.create({ ...size, threads: 4 })]);
-  const results = await Promise.all(frames.flatMap((frame) => encoders.map((encoder) => encoder.encode(frame))));
-  expect(results.flat()).toEqual((await encodeFrames(frames)).packets.flatMap((packet) => [packet, packet]));
+  const calls = encoders.map((encoder) =>
+    Promise.all([...frames.map((frame) => encoder.encode(frame)), encoder.flush()]),
+  );
+  const { packets } = await encodeFrames(frames);
+  for (const results of await Promise.all(calls)) expect(results.flat()).toEqual(packets);
+  for (const encoder of encoders) encoder.close();
 });
 
 it('counts time without drift, and goes on from a timestamp that a frame brings', async () => {
   const timed = frames.map((frame, index) => (index === 4 ? { ...frame, timestamp: 5e6 } : frame));
   const { packets } = await encodeFrames(timed, { frameRate: 30 });
+  packets.sort((a, b) => a.timestamp - b.timestamp);
   expect(packets.map(({ timestamp }) => timestamp)).toEqual([0, 33333, 66667, 100000, 5e6, 5033333]);
   expect(packets.map(({ duration }) => duration)).toEqual([33333, 33334, 33333, 33333, 33333, 33334]);
 });

@@ -15,7 +15,7 @@ async function probe(frames, options) {
 
 describe.skipIf(!hasProgram('ffprobe'))('ffprobe reads back', () => {
   it('the profile, level, size and lack of reordering', async () => {
-    expect(await probe(paintFrames(SCENES.flat, 1920, 1080, 2), {})).toMatchObject({
+    expect(await probe(paintFrames(SCENES.flat, 1920, 1080, 2), { preset: 'fast', qp: 26 })).toMatchObject({
       profile: 'Constrained Baseline',
       level: 40,
       width: 1920,
@@ -24,6 +24,18 @@ describe.skipIf(!hasProgram('ffprobe'))('ffprobe reads back', () => {
       sample_aspect_ratio: '1:1',
       color_range: 'tv',
       r_frame_rate: '25/1',
+    });
+  });
+
+  it.each([
+    [{}, 'High', 3],
+    [{ profile: 'main' }, 'Main', 3],
+    [{ latency: 'realtime' }, 'High', 0],
+    [{ profile: 'baseline' }, 'Constrained Baseline', 0],
+  ])('with %j the profile %s, and that %i frames are reordered', async (options, profile, reordered) => {
+    expect(await probe(paintFrames(SCENES.moving, 64, 48, 10), options)).toMatchObject({
+      profile,
+      has_b_frames: reordered,
     });
   });
 
@@ -71,6 +83,6 @@ it.each([
   [1920, 1080, 30, 0, '29'],
 ])('%i×%i at %i frames/s leaves room for the bitrate of QP %i', async (width, height, frameRate, qp, level) => {
   const frame = { format: 'GRAY8' as const, width, height, data: new Uint8Array(width * height) };
-  const { config, stream } = await encodeFrames([frame], { frameRate, qp });
+  const { config, stream } = await encodeFrames([frame], { frameRate, qp, preset: 'fast' });
   expect([config.codec, stream.toString('hex', 5, 8)]).toEqual([`avc1.42c0${level}`, `42c0${level}`]);
 });

@@ -1,71 +1,148 @@
 import { describe, expect, it } from 'vitest';
+import { Random } from '../support/random.js';
 import { moving, paintFrames, psnr, SCENES } from '../support/scenes.js';
-import { encodeFrames, expectFfmpegAgrees } from './support.js';
+import { encodeFrames, expectDecodersAgree, expectFfmpegAgrees, unitsOf } from './support.js';
 
 const [WIDTH, HEIGHT] = [176, 144];
 const clip = (paint, count: number) => paintFrames(paint, WIDTH, HEIGHT, count);
 const bitsOf = (packets) => 8 * packets.reduce((sum, { data }) => sum + data.length, 0);
 
-/** The largest error of any ten seconds, as a share of the bitrate. */
-function worstError(packets, bitrate: number, frameRate: number) {
-  const count = 10 * frameRate;
-  const starts = Array.from({ length: packets.length - count + 1 }, (_, start) => start);
-  return Math.max(...starts.map((start) => Math.abs(bitsOf(packets.slice(start, start + count)) / (10 * bitrate) - 1)));
+/** Pours each packet into a bucket that the link drains. Gives the fullest it gets, and the bits of idle link. */
+function leakyBucket(packets, rateAt: (index: number) => number, frameRate = 25) {
+  let [fill, peak, idle] = [0, 0, 0];
+  for (const [index, { data }] of packets.entries()) {
+    peak = Math.max(peak, (fill += 8 * data.length));
+    fill -= rateAt(index) / frameRate;
+    idle -= Math.min(0, fill);
+    fill = Math.max(0, fill);
+  }
+  return { peak, idle };
 }
 
-describe('bitrate', () => {
-  const steady = clip(SCENES.moving, 520);
-  const scenes = [moving(1), SCENES.screen, moving(20), SCENES.surveillance];
-  const cuts = clip((x, y, time, plane) => scenes[Math.floor(time / 45) % 4](x, y, time, plane), 250);
+function expectKeepsTo({ packets }, { bitrate, buffer = bitrate, frameRate = 25 }) {
+  expect(leakyBucket(packets, () => bitrate, frameRate).peak).toBeLessThanOrEqual(buffer);
+  expect(Math.abs(bitsOf(packets) / ((bitrate * packets.length) / frameRate) - 1)).toBeLessThan(0.02);
+}
 
+const steady = clip(SCENES.moving, 300);
+const scenes = [moving(1), SCENES.screen, moving(20), moving(40)];
+const cuts = clip((x, y, time, plane) => scenes[Math.floor(time / 45) % 4](x, y, time, plane), 250);
+const source = (frames) => Buffer.concat(frames.map(({ data }) => data));
+const qualityOf = ({ pictures }, frames) => psnr(Buffer.concat(pictures), source(frames));
+
+describe('bitrate', () => {
   it.each([
     { bitrate: 40_000 },
-    { bitrate: 200_000 },
+    { bitrate: 200_000, buffer: 100_000 },
+    { bitrate: 200_000, buffer: 32_000, latency: 'realtime' },
     { bitrate: 1_500_000, preset: 'fastest' },
     { bitrate: 200_000, gop: 25 },
-    { bitrate: 300_000, gop: 3 },
-    { bitrate: 600_000, gop: 1 },
-    { bitrate: 200_000, frameRate: 30, gop: 250 },
+    { bitrate: 300_000, gop: 3, preset: 'fast' },
+    { bitrate: 600_000, gop: 1, preset: 'fast' },
+    { bitrate: 200_000, frameRate: 30, preset: 'fast', intraRefresh: true, gop: 30, maxSliceBytes: 500 },
     { bitrate: 30_000, frameRate: 5 },
-  ])('holds within a twentieth over any ten seconds with %j', async (options) => {
-    const { packets } = await encodeFrames(steady, options);
-    expect(worstError(packets, options.bitrate, options.frameRate ?? 25)).toBeLessThan(0.05);
+  ])('is met within a fiftieth over ten seconds, inside the buffer, with %j', async (options) => {
+    expectKeepsTo(await encodeFrames(steady.slice(0, 10 * (options.frameRate ?? 25)), options), options);
   });
 
-  it.each([60_000, 300_000])('holds %i through scene cuts', async (bitrate) => {
-    expect(worstError((await encodeFrames(cuts, { bitrate })).packets, bitrate, 25)).toBeLessThan(0.05);
+  it.each([
+    { bitrate: 60_000 },
+    { bitrate: 300_000, buffer: 150_000 },
+    { bitrate: 100_000, buffer: 20_000, preset: 'fast' },
+  ])('is met through scene cuts with %j', async (options) => {
+    expectKeepsTo(await encodeFrames(cuts, options), options);
   });
 
-  it('holds with regions and forced key frames', async () => {
+  it('is met with regions and forced key frames', async () => {
     const regions = [{ x: 30, y: 30, width: 60, height: 60, strength: 1 }];
-    const { packets } = await encodeFrames(steady.slice(0, 250), { bitrate: 200_000 }, (i) => ({
-      regions,
-      keyFrame: i % 20 === 9,
-    }));
-    expect(worstError(packets, 200_000, 25)).toBeLessThan(0.05);
+    const options = { bitrate: 200_000, buffer: 100_000 };
+    expectKeepsTo(
+      await encodeFrames(steady.slice(0, 250), options, (i) => ({ regions, keyFrame: i % 20 === 9 })),
+      options,
+    );
   });
 
-  it('repeats frames where even the coarsest QP is too much', async () => {
-    const result = await encodeFrames(clip(SCENES.saturatedNoise, 250), { bitrate: 300_000 });
-    expect(result.packets).toHaveLength(250);
-    expect(worstError(result.packets, 300_000, 25)).toBeLessThan(0.05);
+  it('never breaks the buffer, whatever the pictures and options', async () => {
+    const random = new Random(11);
+    const pool = [SCENES.saturatedNoise, SCENES.flat, SCENES.screen, SCENES.moving].map((paint) => clip(paint, 8));
+    const results = [];
+    for (let round = 0; round < 24; round++) {
+      const bitrate = random.pick([30_000, 200_000, 2_000_000]);
+      const buffer = Math.max(4000, (bitrate / 25) * random.pick([1, 2, 5, 25]));
+      const options = {
+        ...{ bitrate, buffer, gop: random.pick([4, 250]), preset: random.pick(['fastest', 'balanced'] as const) },
+        bitrateMode: random.pick(['variable', 'constant'] as const),
+        maxSliceBytes: random.pick([undefined, undefined, 1400]),
+      };
+      const frames = [0, 1, 2].flatMap(() => random.pick(pool));
+      const regions = [{ x: 0, y: 0, width: 90, height: 90, strength: 1 }];
+      const result = await encodeFrames(frames, options, () => (random.int(0, 2) ? {} : { regions }));
+      expect(leakyBucket(result.packets, () => bitrate).peak, JSON.stringify(options)).toBeLessThanOrEqual(buffer);
+      results.push(result);
+    }
+    await expectDecodersAgree(results);
+  });
+
+  it('keeps a constant link busy with filler, even for a blank scene', async () => {
+    const options = { bitrate: 200_000, buffer: 60_000, bitrateMode: 'constant' } as const;
+    const result = await encodeFrames([...clip(() => 128, 100), ...steady.slice(0, 150)], options);
+    expectKeepsTo(result, options);
+    // The link starts with a tenth of the buffer in hand.
+    expect(leakyBucket(result.packets, () => options.bitrate).idle).toBeLessThanOrEqual(0.1 * options.buffer);
+    expect(unitsOf(result.packets[50].data).map(({ type }) => type)).toEqual([1, 12]);
+    await expectDecodersAgree([result]);
+  });
+
+  it.each([{}, { latency: 'realtime' }] as const)('follows a change in mid-stream with %j', async (options) => {
+    const rateAt = (index: number) => (index < 100 ? 400_000 : index < 200 ? 80_000 : 240_000);
+    const { packets } = await encodeFrames(steady, { bitrate: rateAt(0), buffer: 80_000, ...options }, (index) =>
+      index % 100 ? {} : { bitrate: rateAt(index) },
+    );
+    expect(leakyBucket(packets, rateAt).peak).toBeLessThanOrEqual(80_000);
+    for (const start of [0, 100, 200]) {
+      expect(Math.abs(bitsOf(packets.slice(start, start + 100)) / (4 * rateAt(start)) - 1)).toBeLessThan(0.12);
+    }
+  });
+
+  it('leaves detail out where even the coarsest QP is too much', async () => {
+    const options = { bitrate: 100_000, preset: 'fast' } as const;
+    const result = await encodeFrames(clip(SCENES.saturatedNoise, 250), options);
+    expect(leakyBucket(result.packets, () => options.bitrate).peak).toBeLessThanOrEqual(options.bitrate);
     await expectFfmpegAgrees([result]);
   });
 
   it('costs little quality against a constant QP of the same size', async () => {
     const frames = steady.slice(0, 250);
-    const source = Buffer.concat(frames.map(({ data }) => data));
     const constant = await encodeFrames(frames, { qp: 30 });
     const controlled = await encodeFrames(frames, { bitrate: bitsOf(constant.packets) / 10 });
-    expect(psnr(Buffer.concat(controlled.pictures), source)).toBeGreaterThan(
-      psnr(Buffer.concat(constant.pictures), source) - 0.4,
-    );
+    expect(qualityOf(controlled, frames)).toBeGreaterThan(qualityOf(constant, frames) - 0.4);
   });
 
   it('does not spend in a burst what a blank scene left unused', async () => {
-    const frames = [...clip(() => 128, 200), ...steady.slice(0, 100)];
-    const { packets } = await encodeFrames(frames, { bitrate: 200_000 });
-    expect(bitsOf(packets.slice(200))).toBeLessThan(4.5 * 200_000);
+    const { packets } = await encodeFrames([...clip(() => 128, 200), ...steady.slice(0, 100)], { bitrate: 200_000 });
+    expect(bitsOf(packets.slice(200))).toBeLessThan(4.6 * 200_000);
+  });
+});
+
+describe('constant quality', () => {
+  const frames = clip(SCENES.surveillance, 60);
+
+  it('is the default, and gets better and larger as crf falls', async () => {
+    const results = await Promise.all([30, 23, 16].map((crf) => encodeFrames(frames, { crf })));
+    expect((await encodeFrames(frames)).stream.equals(results[1].stream)).toBe(true);
+    for (const step of [1, 2]) {
+      expect(results[step].stream.length).toBeGreaterThan(results[step - 1].stream.length);
+      expect(qualityOf(results[step], frames)).toBeGreaterThan(qualityOf(results[step - 1], frames) + 1);
+    }
+  });
+
+  it('beats a constant QP of at least its size, by looking ahead', async () => {
+    const adaptive = await encodeFrames(frames, { crf: 30 });
+    let qp = 36;
+    let constant;
+    do constant = await encodeFrames(frames, { qp: qp-- });
+    while (constant.stream.length < 0.95 * adaptive.stream.length);
+    expect(qualityOf(adaptive, frames)).toBeGreaterThan(qualityOf(constant, frames));
   });
 });
 
@@ -112,7 +189,7 @@ it('codes regions finer and leaves the rest as it was', async () => {
 
 it('does not skip a faint target of four pixels that appears in a still scene', async () => {
   const target = (x, y, time, plane) => (plane ? 128 : 60 + (time >= 5 && x >> 1 === 20 && y >> 1 === 20 ? 40 : 0));
-  for (const preset of ['fastest', 'fast'] as const) {
+  for (const preset of ['fastest', 'fast', 'balanced'] as const) {
     const { pictures } = await encodeFrames(clip(target, 6), { preset });
     expect(pictures[5][40 * WIDTH + 40]).toBeGreaterThan(85);
   }

@@ -1,4 +1,5 @@
 import { deblockEdge, deriveStrengths } from '../reference/h264-deblock.js';
+import { record } from './h264-encode.cases.js';
 import type { KernelCase, Setup } from './harness.js';
 
 const module = 'h264-kernels';
@@ -12,12 +13,6 @@ function edgeBetween(setup: Setup, isLeft: boolean) {
   return (
     setup.bytes(Uint8ClampedArray.from(samples, (sample, at) => sample + (isBeyond(at) ? step : 0))) + 4 * STRIDE + 8
   );
-}
-
-function record(setup: Setup) {
-  const vectors = Int16Array.from({ length: 8 }, () => setup.random.pick([0, 0, 3, 4, -1, -2048, 2047]));
-  const counts = Array.from({ length: 16 }, () => setup.random.pick([0, 0, 0, 0, 1, 16]));
-  return setup.bytes([...new Uint8Array(vectors.buffer), ...counts]);
 }
 
 export default [

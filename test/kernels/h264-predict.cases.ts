@@ -31,7 +31,14 @@ export default [
     prepare(setup) {
       const { random } = setup;
       const edge = Array.from({ length: 4 }, () => fourSamples(setup));
-      return [setup.allocate(144), setup.pixels(16), ...edge, random.int(0, 3), random.int(0, 8), random.int(0, 220)];
+      return [
+        setup.allocate(144),
+        setup.pixels(16),
+        ...edge,
+        random.pick([0, 1, 2, 3, 11]),
+        random.int(0, 8),
+        random.int(0, 220),
+      ];
     },
     twin: twins.chooseBlockMode,
   },

@@ -9,7 +9,7 @@ const FIRST_RISKY_QP = 36;
 let isBuilt = false;
 
 function quantiserFor(setup: Setup, qp: number, kind: number) {
-  if (!isBuilt) setup.exports.buildQuantisers();
+  if (!isBuilt) setup.exports.buildQuantisers(0);
   isBuilt = true;
   return setup.exports.quantiserFor(qp, kind);
 }
@@ -19,7 +19,7 @@ function legalLevels(setup: Setup, layout: typeof LAYOUTS.luma, kind: number) {
   const { memory } = setup;
   const qp = setup.random.int(0, 51);
   const quantiser = quantiserFor(setup, qp, kind);
-  const [levels, report] = [setup.allocate(64), setup.allocate(16)];
+  const [levels, report] = [setup.allocate(64), setup.allocate(96)];
   const masks = twins.quantise(memory, layout, levels, setup.pixels(64), setup.pixels(64), quantiser, report);
   const dc = kind < 2 ? [0, 0] : [4 * memory.i32[report / 4], 4 * memory.i32[report / 4 + 1]];
   while (twins.reconstruct(memory, layout, setup.allocate(64), levels, masks, dc, qp) > 32767) {
@@ -48,7 +48,7 @@ export default [
         source,
         setup.random.int(0, 3) ? source + 64 : setup.pixels(64),
         quantiser,
-        setup.allocate(16),
+        setup.allocate(96),
       ];
     },
     twin: (memory, levels, source, prediction, quantiser, report) =>

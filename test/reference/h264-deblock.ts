@@ -1,6 +1,7 @@
 // The deblocking filter by the equations of H.264 8.7.2.
 import type { Memory } from '../kernels/harness.js';
 import { clip } from './h264-predict.js';
+import { RECORD } from './h264-encode.js';
 
 const fromIndex = (first: number, values: number[]) => [...Array(first).fill(0), ...values];
 // prettier-ignore
@@ -85,9 +86,9 @@ export function deblockEdge(
 }
 
 /** A record starts with four vectors, then a count for each block. */
+/** Between the encoder's records. */
 export function deriveStrengths({ u8, i16 }: Memory, to: number, record: number, left: number, above: number) {
-  const count = (macroblock: number, x: number, y: number) => u8[macroblock + 16 + 4 * y + x];
-  const vector = (macroblock: number, x: number, y: number) => macroblock / 2 + 4 * (y >> 1) + 2 * (x >> 1);
+  const count = (macroblock: number, x: number, y: number) => u8[macroblock + RECORD.lumaCounts + 4 * y + x];
   for (let i = 0; i < 32; i++) {
     const isLeft = i < 16;
     const edge = (i >> 2) & 3;
@@ -96,10 +97,11 @@ export function deriveStrengths({ u8, i16 }: Memory, to: number, record: number,
     const other = edge ? record : isLeft ? left : above;
     const otherX = isLeft ? (x + 3) & 3 : x;
     const otherY = isLeft ? y : (y + 3) & 3;
-    const a = vector(record, x, y);
-    const b = vector(other, otherX, otherY);
-    const hasMoved = Math.abs(i16[a] - i16[b]) >= 4 || Math.abs(i16[a + 1] - i16[b + 1]) >= 4;
-    u8[to + i] = count(record, x, y) || count(other, otherX, otherY) ? 2 : Number(hasMoved);
+    const [own, theirs] = [2 * (y >> 1) + (x >> 1), 2 * (otherY >> 1) + (otherX >> 1)];
+    let differs = i16[(record + RECORD.references) / 2 + own] !== i16[(other + RECORD.references) / 2 + theirs];
+    for (const word of [0, 1, 8, 9])
+      differs ||= Math.abs(i16[record / 2 + 2 * own + word] - i16[other / 2 + 2 * theirs + word]) >= 4;
+    u8[to + i] = count(record, x, y) || count(other, otherX, otherY) ? 2 : Number(differs);
   }
 }
 

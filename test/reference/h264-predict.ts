@@ -118,7 +118,7 @@ export function predictBlock8x8(
 }
 
 /** The neighbours that each Intra_4x4 mode needs. */
-const NEEDS = [HAS_ABOVE, HAS_LEFT, 0, HAS_ABOVE, 3, 3, 3, HAS_ABOVE, HAS_LEFT];
+const NEEDS = [HAS_ABOVE, HAS_LEFT, 0, HAS_ABOVE, 11, 11, 11, HAS_ABOVE, HAS_LEFT];
 const differences = new Int32Array(16);
 
 export function chooseBlockMode({ u8 }: Memory, predictions: number, source: number, ...rest: number[]) {

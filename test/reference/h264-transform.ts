@@ -58,6 +58,7 @@ function inverseLine(values: Int32Array, at: number, step: number) {
 
 const values = new Int32Array(16);
 const found = new Int32Array(32);
+const unquantised = new Int32Array(32);
 const sampleOffset = (layout: Layout, block: number, position: number) =>
   block * layout.block + (position & 3) * layout.column + (position >> 2) * layout.row;
 
@@ -90,11 +91,14 @@ export function quantise(
       gains[block] +=
         level * (multiplyQ15(coefficient, i16[tables + FINE_RECIPROCAL + lane]) - level * i16[tables + GAIN_UNIT]);
       found[16 * block + position] = level;
+      unquantised[16 * block + position] = coefficient;
       if (level) masks |= 1 << (16 * block + scan);
     }
   }
   if (masks === 0) return 0;
   for (let i = 0; i < 16 * layout.blocks; i++) i16[levelIndex(levels, i >> 4, i & 15)] = found[i];
+  for (let i = 0; i < 32; i++)
+    i16[levelIndex(report + 16, i >> 4, i & 15)] = i < 16 * layout.blocks ? unquantised[i] : 0;
   i32.set(gains, report / 4 + 2);
   return masks;
 }

@@ -1,35 +1,8 @@
 // residual_block_cabac (7.3.5.3.3).
+import { CATEGORIES, Category, IN_ORDER, sizeOf } from '../cabac-contexts';
 import { LAST_8X8, SIGNIFICANT_8X8 } from '../cabac-tables';
 import { Cabac, CONTEXT_BYTES } from './cabac';
 import { placeLevel } from './scaling';
-
-/** ctxBlockCat (Table 9-42). */
-export const enum Category {
-  LumaDc,
-  LumaAc,
-  Luma4x4,
-  ChromaDc,
-  ChromaAc,
-  Luma8x8,
-}
-
-/** Tables 9-34 and 9-40: each category's first context for significance, for being last, and for levels; its size. */
-// prettier-ignore
-const CATEGORIES = memory.data<u16>([
-  105, 166, 227, 16,
-  120, 181, 237, 15,
-  134, 195, 247, 16,
-  149, 210, 257, 4,
-  152, 213, 266, 15,
-  402, 417, 426, 64,
-]);
-const IN_ORDER = memory.data<u8>([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]);
-
-
-@inline
-export function sizeOf(category: Category): i32 {
-  return load<u16>(CATEGORIES + 8 * category, 6);
-}
 
 /** coded_block_flag. The arguments say whether the left and upper neighbours count as coded. */
 @inline

@@ -3,14 +3,8 @@
 // codIRange and codIOffset stand in the top nine bits of a 64-bit word. Below the offset are bits read ahead, and below
 // those a single set bit that marks their end; when it has risen out of the low half, 32 more are fetched.
 import { BitReader } from '../../common/bit-reader';
-import {
-  CONTEXT_INITIALISATION,
-  CONTEXTS,
-  FIRST_8X8_CONTEXT,
-  FIRST_FIELD_CONTEXT,
-  RANGE_LPS,
-  STATE_AFTER_LPS,
-} from '../cabac-tables';
+import { initialState, stateAfterLps, stateAfterMps } from '../cabac-contexts';
+import { CONTEXTS, FIRST_8X8_CONTEXT, FIRST_FIELD_CONTEXT, RANGE_LPS } from '../cabac-tables';
 
 const SCALE: u64 = 55;
 
@@ -34,11 +28,9 @@ export function buildCabacTables(): void {
     store<u64>(CONTEXT_OF_STATE + CONTEXT_BYTES * state, (ranges << (SCALE - 24)) | state);
   }
   for (let state = 0; state < 128; state++) {
-    const index = state >> 1;
     const mps = state & 1;
-    const afterLps = 2 * <i32>load<u8>(STATE_AFTER_LPS + index) + (index ? mps : 1 - mps);
-    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + mps), contextOf(2 * min(index + 1, 62) + mps));
-    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + 1 - mps), contextOf(afterLps));
+    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + mps), contextOf(stateAfterMps(state)));
+    store<u64>(NEXT_CONTEXTS + CONTEXT_BYTES * (2 * state + 1 - mps), contextOf(stateAfterLps(state)));
   }
 }
 
@@ -57,11 +49,9 @@ export class Cabac {
 
   /** 9.3.1.1. `table` is 0 for an I slice, else cabac_init_idc + 1. */
   initialiseContexts(table: i32, qp: i32): void {
-    let entry = CONTEXT_INITIALISATION + 2 * table;
-    for (let index = 0; index < CONTEXTS; index++, entry += 8) {
+    for (let index = 0; index < CONTEXTS; index++) {
       if (index == FIRST_FIELD_CONTEXT) index = FIRST_8X8_CONTEXT;
-      const preState = min(max(((<i32>load<i8>(entry) * qp) >> 4) + load<i8>(entry, 1), 1), 126);
-      store<u64>(this.context(index), contextOf(select(2 * (63 - preState), 2 * (preState - 64) + 1, preState < 64)));
+      store<u64>(this.context(index), contextOf(initialState(index, table, qp)));
     }
   }
 

@@ -2,7 +2,7 @@
 // for one QP % 6, such that a coefficient is (level · scale · 2^(QP / 6) + 32) >> 6 for either block size.
 import { ZIGZAG } from '../../common/zigzag';
 import { BLOCK_SCAN, CHROMA_DC_SCAN } from '../inverse-transform';
-import { levelScale } from '../tables';
+import { levelScale, normAdjust8x8 } from '../tables';
 
 /** The caller writes six lists of 16 weights and two of 64 here, in zigzag order. */
 const WEIGHT_BYTES = 6 * 16 + 2 * 64;
@@ -14,15 +14,6 @@ export const SCALING_BYTES: usize = CHROMA_DC + 16;
 
 /** The scale that leaves a level as it is. */
 const UNSCALED = 64;
-
-/** Equation 8-318: six values for each QP % 6. */
-// prettier-ignore
-const NORM_ADJUST_8X8 = memory.data<u8>([
-  20, 18, 32, 19, 25, 24,  22, 19, 35, 21, 28, 26,  26, 23, 42, 24, 33, 31,
-  28, 25, 45, 26, 35, 33,  32, 28, 51, 30, 40, 38,  36, 32, 58, 34, 46, 43,
-]);
-/** Equation 8-317: which of the six a coefficient takes, by its indices modulo 4. */
-const NORM_CLASSES = memory.data<u8>([0, 3, 4, 3, 3, 1, 5, 1, 4, 5, 2, 5, 3, 1, 5, 1]);
 
 /** `list` counts intra Y, Cb and Cr, then the same for inter. */
 @inline
@@ -80,10 +71,9 @@ export function buildScans(scaling: usize): void {
   for (let index = 0; index < 64; index++) {
     const x = (<i32>load<u8>(ZIGZAG + index)) & 7;
     const y = (<i32>load<u8>(ZIGZAG + index)) >> 3;
-    const norms = NORM_ADJUST_8X8 + load<u8>(NORM_CLASSES + 4 * (y & 3) + (x & 3));
     for (let table = 0; table < 12; table++) {
       const weight = <i32>load<u8>(scaling + 6 * 16 + 64 * (table / 6) + index);
-      setEntry(scan8x8(scaling, 0, table), index, 16 * x + 2 * y, weight * load<u8>(norms + 6 * (table % 6)));
+      setEntry(scan8x8(scaling, 0, table), index, 16 * x + 2 * y, weight * normAdjust8x8(table % 6, x, y));
     }
   }
 }

@@ -5,7 +5,7 @@ import { deblockChromaAbove, deblockChromaLeft, deblockLumaAbove, deblockLumaLef
 import { interpolateHalves } from '../interpolate';
 import { padFinishedLines } from '../picture-border';
 import { chromaQpOf } from '../tables';
-import { Encoder, REACH } from './context';
+import { REACH } from './context';
 import { Macroblock, MacroblockType, STILL } from './macroblock';
 import { Worker } from './worker';
 
@@ -20,25 +20,60 @@ const TRANSPOSE = memory.data<u8>([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7,
 const QUADRANTS_TO_LEFT_EDGES = memory.data<u8>([0, 0, 8, 8, __, __, __, __, 4, 4, 12, 12, __, __, __, __], 16);
 const QUADRANTS_TO_UPPER_EDGES = memory.data<u8>([0, 0, 4, 4, __, __, __, __, 8, 8, 12, 12, __, __, __, __], 16);
 
-/** 2 where either block has levels, else 1 where their vectors are a whole sample apart (8.7.2.1). */
+/** Nonzero in the lane of each quadrant whose vector is a whole sample from its neighbour's. */
 @inline
-function strengthsOf(counts: v128, vectors: v128, neighbourVectors: v128, spread: usize): v128 {
-  const distance = i16x8.sub_sat_u(i16x8.abs(i16x8.sub(vectors, neighbourVectors)), words3());
-  const moved = i8x16.swizzle(v128.andnot(bytes1(), i32x4.eq(distance, i32x4.splat(0))), v128.load(spread));
+function distances(vectors: v128, neighbourVectors: v128): v128 {
+  return i16x8.sub_sat_u(i16x8.abs(i16x8.sub(vectors, neighbourVectors)), words3());
+}
+
+
+@inline
+function quadrantsLeft(left: v128, own: v128): v128 {
+  return v128.or(i64x2.shr_u(left, 32), i64x2.shl(own, 32));
+}
+
+
+@inline
+function quadrantsOver(above: v128, own: v128): v128 {
+  return v128.shuffle<u64>(above, own, 1, 2);
+}
+
+/** 2 where either block has levels, else 1 where `changes` is not zero (8.7.2.1). */
+@inline
+function strengthsOf(counts: v128, changes: v128, spread: usize): v128 {
+  const moved = i8x16.swizzle(v128.andnot(bytes1(), i32x4.eq(changes, i32x4.splat(0))), v128.load(spread));
   const coded = i8x16.min_u(counts, bytes1());
   return i8x16.max_u(i8x16.add(coded, coded), moved);
 }
 
-/** Writes bS for an inter macroblock among inter neighbours: four left edges, then four upper edges. */
+/**
+ * Writes bS for an inter macroblock among inter neighbours: four left edges, then four upper edges. No picture is in
+ * a list twice or in both, so the lists are compared each on its own.
+ */
 export function deriveStrengths(to: usize, record: Macroblock, left: Macroblock, above: Macroblock): void {
   const counts = record.lumaCounts;
-  const vectors = record.vectors;
-  const leftVectors = v128.or(i64x2.shr_u(left.vectors, 32), i64x2.shl(vectors, 32));
-  const aboveVectors = v128.shuffle<u64>(above.vectors, vectors, 1, 2);
+  const references = record.referenceLanes;
+  const first = record.vectors0;
+  const second = record.vectors1;
+  let across = v128.xor(references, quadrantsLeft(left.referenceLanes, references));
+  across = v128.or(
+    across,
+    v128.or(
+      distances(first, quadrantsLeft(left.vectors0, first)),
+      distances(second, quadrantsLeft(left.vectors1, second)),
+    ),
+  );
+  let down = v128.xor(references, quadrantsOver(above.referenceLanes, references));
+  down = v128.or(
+    down,
+    v128.or(
+      distances(first, quadrantsOver(above.vectors0, first)),
+      distances(second, quadrantsOver(above.vectors1, second)),
+    ),
+  );
   const acrossCounts = i8x16.swizzle(v128.or(counts, columnsLeft(left.lumaCounts, counts)), v128.load(TRANSPOSE));
-  const downCounts = v128.or(counts, rowsAbove(above.lumaCounts, counts));
-  v128.store(to, strengthsOf(acrossCounts, vectors, leftVectors, QUADRANTS_TO_LEFT_EDGES));
-  v128.store(to, strengthsOf(downCounts, vectors, aboveVectors, QUADRANTS_TO_UPPER_EDGES), 16);
+  v128.store(to, strengthsOf(acrossCounts, across, QUADRANTS_TO_LEFT_EDGES));
+  v128.store(to, strengthsOf(v128.or(counts, rowsAbove(above.lumaCounts, counts)), down, QUADRANTS_TO_UPPER_EDGES), 16);
 }
 
 
@@ -76,6 +111,7 @@ function deblockMacroblock(
 
   let edges = 0;
   for (let edge = 0; edge < 8; edge++) edges |= (<i32>(load<u32>(strengths + 4 * edge) != 0)) << edge;
+  if (record.uses8x8) edges &= 0b0101_0101;
   if (edges == 0) return false;
   const qp = filterQp(record);
   for (; edges; edges &= edges - 1) {
@@ -98,23 +134,32 @@ function deblockMacroblock(
 }
 
 /** Needs this row analysed and the row above deblocked. */
-export function deblockRow(encoder: Encoder, worker: Worker, row: i32): void {
+export function deblockRow(worker: Worker, row: i32): void {
+  const encoder = worker.encoder;
+  // Nothing reads such a picture.
+  if (!encoder.isPredictedFrom && !encoder.exportsPictures) return;
+  const mayBeStill = encoder.sequence.referenceFrames == 1 && !encoder.isRetry;
   const stride = encoder.stride;
   let record = encoder.firstRecord(row);
   let luma = encoder.current.luma + 16 * row * stride;
   let chroma = encoder.current.chroma + 8 * row * stride;
   // Two places back, past the border, is the last macroblock of the row above.
-  let qp = row == 0 ? <u8>encoder.qp : record.at(-2).inheritedQp;
+  let qp = row == 0 ? <u8>encoder.sliceQp : record.at(-2).inheritedQp;
   for (let column = 0; column < encoder.columns; column++, record = record.at(1), luma += 16, chroma += 16) {
+    if (record.startsSlice) qp = <u8>encoder.sliceQp;
     if (record.sendsQp) qp = record.qp;
     record.inheritedQp = qp;
     const isFiltered = deblockMacroblock(worker, record, record.at(-encoder.recordStride), luma, chroma, stride);
-    const isStill = !isFiltered && !encoder.isRetry && record.type == MacroblockType.Skip && record.vector(0) == 0;
-    record.stillFrames = isStill ? min<u8>(encoder.earlier(record).stillFrames + 1, STILL) : 0;
+    const isStill = mayBeStill && !isFiltered && record.type == MacroblockType.Skip && record.vector(0, 0) == 0;
+    record.stillFrames = isStill ? min<u8>(encoder.colocatedRecord(column, row).stillFrames + 1, STILL) : 0;
   }
+  padFinishedLines(encoder.current.luma, encoder.current.chroma, stride, encoder.columns, encoder.rows, row);
 }
 
-/** Two frames ago this buffer held the same samples, if all the macroblocks that the filters read have been still. */
+/**
+ * With one reference, two pictures take turns. Two frames ago this one held the same samples, if all the macroblocks
+ * that the filters read have been still.
+ */
 @inline
 function isInterpolated(record: Macroblock, above: Macroblock): bool {
   const upper = above.at(-1).stillFrames & above.stillFrames & above.at(1).stillFrames;
@@ -122,12 +167,12 @@ function isInterpolated(record: Macroblock, above: Macroblock): bool {
 }
 
 /** Needs this row deblocked. */
-export function interpolateRow(encoder: Encoder, worker: Worker, row: i32): void {
-  if (encoder.gop == 1) return;
+export function interpolateRow(worker: Worker, row: i32): void {
+  const encoder = worker.encoder;
+  if (!encoder.isPredictedFrom) return;
   const stride = encoder.stride;
   const columns = encoder.columns;
   const luma = encoder.current.luma;
-  padFinishedLines(luma, encoder.current.chroma, stride, columns, encoder.rows, row);
   const top = row == 0 ? -REACH : 16 * row - INTERPOLATION_LAG;
   const bottom = 16 * row + 16 + (row == encoder.rows - 1 ? REACH : -INTERPOLATION_LAG);
   const record = encoder.firstRecord(row);

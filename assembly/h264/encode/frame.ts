@@ -1,75 +1,45 @@
-// What happens once a frame, before and after its rows.
+// What happens once a frame, before and after its rows. Frames follow each other strictly, on whichever worker.
+import { splitChroma } from '../../common/plane';
+import { beginAttempt, keepToRate } from './attempt';
 import { Encoder } from './context';
-import { Sequence, writePictureParameters, writeSequenceParameters, writeSliceHeader } from './headers';
-import { NalType, writeNalUnit } from './nal';
+import { Job, SliceType } from './frames';
+import { listReferences } from './motion/reference';
+import { Worker } from './worker';
 
-/** A flash or a burst of cuts gets one key frame; intra macroblocks in P frames cover the rest. */
-const LEAST_FRAMES_BETWEEN_CUTS = 5;
-
-/** Writes the parameter sets at the head of the packet buffer, where they stay for every key frame. */
-export function writeParameterSets(encoder: Encoder, sequence: Sequence): void {
-  const writer = encoder.writer;
-  writer.begin(encoder.payload);
-  writeSequenceParameters(writer, encoder, sequence);
-  const end = writeNalUnit(encoder.packet, NalType.SequenceParameters, writer, encoder.payload);
-  writer.begin(encoder.payload);
-  writePictureParameters(writer);
-  encoder.slice = writeNalUnit(end, NalType.PictureParameters, writer, encoder.payload);
-}
-
-function beginSlice(encoder: Encoder): void {
-  encoder.skipRun = 0;
-  encoder.lastQp = encoder.qp;
-  encoder.writer.begin(encoder.payload);
-  writeSliceHeader(encoder.writer, encoder);
-}
-
-/** Call once every source row is in. Returns whether this is a key frame. */
-export function beginFrame(encoder: Encoder, forceKey: bool, hasQpOffsets: bool): bool {
-  const finished = encoder.current;
-  encoder.current = encoder.reference;
-  encoder.reference = finished;
-
-  const rateControl = encoder.rateControl;
-  const age = encoder.framesSinceKey + 1;
-  encoder.isNewScene = encoder.lookahead.finishFrame();
-  const isCut = encoder.isNewScene && encoder.detectsSceneCuts && age >= LEAST_FRAMES_BETWEEN_CUTS;
-  encoder.isKey = forceKey || isCut || encoder.keyFrames == 0 || age >= encoder.gop;
-  encoder.framesSinceKey = encoder.isKey ? 0 : age;
+export function beginFrame(encoder: Encoder, job: Job): void {
+  const picture = job.picture;
+  encoder.job = job;
+  encoder.sliceType = job.sliceType;
+  encoder.current = picture;
   encoder.isRetry = false;
-  encoder.hasQpOffsets = hasQpOffsets;
-  encoder.qp = encoder.isKey ? rateControl.keyQp(encoder.lookahead.intraCost) : rateControl.deltaQp(age);
-  encoder.isRepeat = !encoder.isKey && rateControl.mustRepeat(age);
-  beginSlice(encoder);
-  return encoder.isKey;
+  encoder.isPredictedFrom = job.isReference != 0 && encoder.sequence.referenceFrames > 0;
+  encoder.prices = encoder.pricesFor(job.isKey ? 0 : job.sliceType == SliceType.P ? 1 : 3 - job.isReference);
+  encoder.markBorder(picture);
+  picture.time = job.time;
+  picture.frameNum = job.frameNum;
+  picture.pan = job.source.pan;
+  if (encoder.isPredictedFrom) memory.copy(picture.drift, job.source.drift, 4 * encoder.count);
+  listReferences(encoder, job);
+  beginAttempt(encoder, job.bitrate ? encoder.rateControl.chooseQp(job, encoder.count) : encoder.rateControl.qp);
 }
 
-/** Call once every row is coded. Returns the packet's end, or zero if the rows must be run again at a new QP. */
-export function endFrame(encoder: Encoder): usize {
-  const rateControl = encoder.rateControl;
-  const end = writeNalUnit(
-    encoder.slice,
-    encoder.isKey ? NalType.IdrSlice : NalType.Slice,
-    encoder.writer,
-    encoder.payload,
-  );
-  const bits = 8 * <f64>(end - packetStart(encoder));
-  const qp = rateControl.review(encoder.isKey, encoder.framesSinceKey, encoder.qp, bits);
-  if (qp != encoder.qp) {
-    encoder.qp = qp;
-    encoder.isRetry = true;
-    beginSlice(encoder);
-    return 0;
+/** Copies the reconstruction over the job's source, as packed I420. */
+function exportPicture(encoder: Encoder, to: usize): void {
+  const picture = encoder.current;
+  const width = 16 * encoder.columns - 2 * encoder.sequence.cropRight;
+  const height = 16 * encoder.rows - 2 * encoder.sequence.cropBottom;
+  for (let y = 0; y < height; y++) memory.copy(to + y * width, picture.luma + y * encoder.stride, width);
+  for (let y = 0; y < height / 2; y++) {
+    const cb = to + width * height + (y * width) / 2;
+    splitChroma(cb, cb + (width * height) / 4, picture.chroma + y * encoder.stride, width / 2);
   }
-  if (encoder.isKey) {
-    rateControl.recordKey(qp, bits, encoder.lookahead.intraCost, encoder.isNewScene);
-    encoder.keyFrames++;
-  } else {
-    rateControl.recordDelta(qp, bits, encoder.isRepeat);
-  }
-  return end;
 }
 
-export function packetStart(encoder: Encoder): usize {
-  return encoder.isKey ? encoder.packet : encoder.slice;
+/** Call once every stage has finished every row. Rate control may have the frame coded again here. */
+export function endFrame(worker: Worker): void {
+  const encoder = worker.encoder;
+  const job = encoder.job;
+  encoder.slice.end(encoder);
+  if (job.bitrate) keepToRate(worker, job);
+  if (encoder.exportsPictures) exportPicture(encoder, job.source.tiles);
 }

@@ -1,11 +1,16 @@
-// The H.264 encoder's module. A frame is: its strips imported, `beginFrame`, the stages over rows, `endFrame`.
+// The H.264 encoder's module. The caller imports and previews each frame, and plans it as a job. A job is
+// `beginFrame`, the stages over rows, and `endFrame`.
 import { arenaStart } from '../../common/arena';
-import { splitChroma } from '../../common/plane';
-import { buildPatternCodes } from './cavlc-macroblock';
-import { Encoder } from './context';
+import { Encoder, Profile } from './context';
+import { buildCabacTables } from './entropy/cabac-writer';
+import { buildPatternCodes } from './entropy/cavlc-macroblock';
+import { Sequence } from './entropy/parameter-sets';
+import { buildPriceTables } from './entropy/prices';
+import { Job, Picture, Source } from './frames';
 import { PresetName } from './preset';
-import { buildQuantisers } from './quantiser';
-import { workerBytes } from './worker';
+import { buildQuantisers } from './residual/quantiser';
+import { buildTables8x8 } from './residual/transform-8x8';
+import { Worker, workerBytes } from './worker';
 
 export {
   completeStripPlane,
@@ -18,15 +23,18 @@ export {
   reduceDepth,
 } from '../../common/tile-import';
 export { importRgb, setRgbMatrix } from '../../common/tile-import-rgb';
-export { analyseRow } from './analyse';
-export { codeRow } from './code-row';
+export { analysePart } from './analyse';
+export { codeRow } from './entropy/code-row';
 export { deblockRow, interpolateRow } from './filter-row';
-export { beginFrame, endFrame, packetStart, writeParameterSets } from './frame';
+export { beginFrame, endFrame } from './frame';
+export * from './look-ahead';
+export { codeSlicedRow } from './sized-slices';
 
-/** Lays out an encoder for a size in macroblocks. Memory must reach `take(encoder, 0)` before `configure`. */
+/** Lays out an encoder for a size in macroblocks. Memory must reach past `take(encoder, 0)` before each call below. */
 export function createEncoder(columns: i32, rows: i32): Encoder {
   const encoder = changetype<Encoder>(arenaStart());
-  encoder.layOut(columns, rows);
+  encoder.layOutStructures(columns, rows);
+  encoder.layOutBuffers();
   return encoder;
 }
 
@@ -34,54 +42,63 @@ export function take(encoder: Encoder, bytes: usize): usize {
   return encoder.take(bytes);
 }
 
-export function createWorker(encoder: Encoder): usize {
-  return encoder.take(workerBytes(encoder.columns));
+export function createWorker(encoder: Encoder): Worker {
+  const worker = changetype<Worker>(encoder.take(workerBytes(encoder.columns)));
+  worker.encoder = encoder;
+  worker.search.setPlanes(encoder.stride, encoder.planeBytes);
+  return worker;
 }
 
-/** `bitrate` is zero for a constant `qp`. */
+export function createSource(encoder: Encoder): Source {
+  return encoder.createSource();
+}
+
+export function createPicture(encoder: Encoder): Picture {
+  return encoder.createPicture();
+}
+
+export function createJob(encoder: Encoder): Job {
+  return encoder.createJob();
+}
+
+export function sequenceOf(encoder: Encoder): Sequence {
+  return encoder.sequence;
+}
+
 export function configure(
   encoder: Encoder,
   preset: PresetName,
-  qp: i32,
-  bitrate: f64,
-  frameRate: f64,
-  gop: i32,
-  detectsSceneCuts: bool,
-  verticalRange: i32,
+  profile: Profile,
+  previews: bool,
+  exportsPictures: bool,
 ): void {
   encoder.preset.choose(preset);
-  encoder.gop = gop;
-  encoder.detectsSceneCuts = detectsSceneCuts;
-  encoder.verticalRange = verticalRange;
-  encoder.rateControl.configure(qp, bitrate, frameRate, gop);
-  encoder.markBorder(encoder.current);
-  encoder.markBorder(encoder.reference);
-  buildQuantisers();
+  encoder.usesCabac = profile != Profile.Baseline;
+  encoder.allows8x8 = profile == Profile.High;
+  encoder.preview.isEnabled = previews;
+  encoder.exportsPictures = exportsPictures;
+  encoder.outside.markOutside();
+  buildQuantisers(encoder.usesCabac);
   buildPatternCodes();
+  if (!encoder.usesCabac) return;
+  buildCabacTables();
+  buildPriceTables();
+  buildTables8x8();
 }
 
-export function sourceRow(encoder: Encoder, row: i32): usize {
-  return encoder.firstTile(row);
-}
-
-/** Call once a row's tiles are written. */
-export function lookAtRow(encoder: Encoder, row: i32): void {
-  encoder.lookahead.addRow(encoder.firstTile(row), row);
-}
-
-export function qpOffsets(encoder: Encoder): usize {
-  return encoder.qpOffsets;
-}
-
-/** Copies the last frame's reconstruction to the source tiles' place as packed I420, and returns that address. */
-export function exportReconstruction(encoder: Encoder, width: usize, height: usize): usize {
-  const picture = encoder.current;
-  const chromaBytes = (width * height) / 4;
-  for (let y: usize = 0; y < height; y++)
-    memory.copy(encoder.tiles + y * width, picture.luma + y * encoder.stride, width);
-  for (let y: usize = 0; y < height / 2; y++) {
-    const cb = encoder.tiles + width * height + (y * width) / 2;
-    splitChroma(cb, cb + chromaBytes, picture.chroma + y * encoder.stride, width / 2);
-  }
-  return encoder.tiles;
+/** `qp` is the base QP of jobs that have no bitrate. */
+export function configureRate(
+  encoder: Encoder,
+  qp: i32,
+  frameRate: f64,
+  gop: i32,
+  isConstant: bool,
+  leastKeyBits: f64,
+): void {
+  const rateControl = encoder.rateControl;
+  rateControl.qp = qp;
+  rateControl.frameRate = frameRate;
+  rateControl.gop = gop;
+  rateControl.isConstant = isConstant;
+  rateControl.bucket.leastKeyBits = leastKeyBits;
 }

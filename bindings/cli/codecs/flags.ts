@@ -8,13 +8,19 @@ import * as values from '../values.js';
 export interface CodecFlags {
   qp?: number;
   bitrate?: number;
+  crf?: number;
   buffer?: number;
-  preset?: 'fastest' | 'fast' | 'best';
-  profile?: 'baseline';
+  bitrateMode?: 'variable' | 'constant';
+  preset?: 'fastest' | 'fast' | 'balanced' | 'best';
+  profile?: 'baseline' | 'main' | 'high';
+  latency?: 'quality' | 'realtime';
+  lookahead?: number;
+  maxSliceBytes?: number;
+  intraRefresh?: boolean;
   gop?: number;
   sceneCut?: boolean;
   threads?: number;
-  schedule?: 'single' | 'pipeline' | 'fields';
+  schedule?: 'single' | 'wavefront' | 'pipeline' | 'fields';
   search?: 'predictive' | 'exhaustive';
   searchRange?: number;
   quality?: number;
@@ -41,6 +47,7 @@ export interface CodecFlags {
 
 /** Each of these decides how many bits are spent, so only one may be given. */
 export const RATE_FLAGS: readonly (keyof CodecFlags)[] = [
+  'crf',
   'qp',
   'bitrate',
   'quality',
@@ -82,13 +89,19 @@ function restartInterval(text: string): number | 'strip' {
 export const CODEC_OPTIONS: readonly Option[] = [
   flag('--qp <0..51>', 'constant quantiser, 1..31 for mpeg4; lower is better', values.wholeNumber(0, 51)),
   flag('--bitrate <bits/s>', 'average rate, such as 800k or 2.5M', values.amount('bits a second')),
-  new Option('--preset <name>', 'speed against size').choices(['fastest', 'fast', 'best']),
-  new Option('--profile <name>', 'coding tools allowed').choices(['baseline']),
+  new Option('--preset <name>', 'speed against size').choices(['fastest', 'fast', 'balanced', 'best']),
   flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
   flag('--threads <count>', 'the most threads to use; the output stays the same', values.wholeNumber(1, 1024)),
-  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'pipeline', 'fields']),
+  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'wavefront', 'pipeline', 'fields']),
   flag('--buffer <bits>', "never overflowed at --bitrate, such as 400k (default: a second's)", values.amount('bits')),
+  flag('--crf <0..51>', 'constant quality; lower is better (default: 23)', values.decimal(0, 51)),
+  new Option('--bitrate-mode <name>', 'constant adds filler to keep the link busy').choices(['variable', 'constant']),
+  new Option('--profile <name>', 'coding tools allowed').choices(['baseline', 'main', 'high']),
+  new Option('--latency <name>', 'realtime holds no frame back').choices(['quality', 'realtime']),
+  flag('--lookahead <frames>', 'how far --crf and --bitrate look ahead', values.wholeNumber(0, 100)),
+  flag('--max-slice-bytes <bytes>', 'the largest slice, such as 1200 for one a packet', values.wholeNumber(100)),
+  new Option('--intra-refresh', 'sweep intra blocks down the picture in place of key frames'),
   new Option('--search <name>', 'how motion is searched').choices(['predictive', 'exhaustive']),
   flag('--search-range <pixels>', 'how far a motion vector may reach', values.wholeNumber(0, 512)),
 
