@@ -41,6 +41,7 @@ export function addDecodeCommand(program: Command): void {
     .option('-o, --output <file>', `${listExtensions(FRAME_FORMATS)}, or - for standard output`)
     .addOption(new Option('--output-format <name>', 'in place of an extension').choices(formatNames(FRAME_FORMATS)))
     .addOption(new Option('--preview <size>', 'decode .fcw at a smaller size').choices(['half', 'quarter', 'eighth']))
+    .addOption(new Option('--object <name>', 'decode one MPEG-4 object alone').choices(['target', 'background']))
     .option('--json', 'print the result as JSON');
   addInputFlags(command, { fps: true, frames: true });
   command.action(async (path: string, flags: DecodeFlags) => {

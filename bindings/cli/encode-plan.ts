@@ -91,7 +91,7 @@ export function planEncode(command: Command): EncodePlan {
   const codec = CODECS.find(({ name }) => name === codecName && format.codecs.includes(name));
   if (!codec) throw usageError(`.${format.extensions[0]} holds ${format.codecs.join(' or ')}, not ${codecName}`);
   checkCodecFlags(command, codec);
-  checkRoiFlags(flags, path);
+  checkRoiFlags(flags, codec.name, path);
   const recon = flags.recon === undefined ? undefined : chooseTarget(flags.recon, FRAME_FORMATS);
   if (recon) checkDistinct(path, recon.path);
   const usesStandardOutput = isStandardOutput(path) || isStandardOutput(recon?.path ?? '');

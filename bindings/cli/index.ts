@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { addCompareCommand } from './compare.js';
 import { addDecodeCommand } from './decode.js';
 import { addEncodeCommand } from './encode.js';
+import { addExtractCommand } from './extract.js';
 import { addInfoCommand } from './info.js';
 import { createProgram, runProgram } from './program.js';
 import { addTrackCommand } from './track.js';
@@ -15,6 +16,7 @@ const program = createProgram('fieldcodec').description(manifest.description).ve
 addEncodeCommand(program);
 addDecodeCommand(program);
 addTrackCommand(program);
+addExtractCommand(program);
 addCompareCommand(program);
 addInfoCommand(program);
 await runProgram(program);

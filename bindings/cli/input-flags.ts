@@ -14,6 +14,7 @@ export interface InputFlags {
   frames?: number;
   interlacing?: 'top-first' | 'bottom-first' | 'progressive';
   preview?: InputOptions['preview'];
+  object?: InputOptions['object'];
 }
 
 export function addInputFlags(command: Command, wanted: { fps?: boolean; frames?: boolean }): void {
@@ -47,12 +48,13 @@ export async function withInputs<Result>(
   work: (inputs: Input[]) => Promise<Result>,
 ): Promise<Result> {
   const raw = rawShape(flags);
-  const { preview, interlacing } = flags;
+  const { preview, object, interlacing } = flags;
   const options = {
     oneSize: purpose.asVideo,
     ...purpose,
     raw,
     preview,
+    object,
     dropsTimestamps: flags.fps !== undefined,
     onWarning: warn,
   };
@@ -66,6 +68,9 @@ export async function withInputs<Result>(
     }
     if (preview && inputs[0].type !== 'FCW') {
       throw usageError(`--preview is for .fcw files, but ${inputs[0].name} is ${inputs[0].type}`);
+    }
+    if (object && inputs[0].info.codec !== 'mpeg4') {
+      throw usageError(`--object is for MPEG-4 in the objects layout, which ${inputs[0].name} is not`);
     }
     for (const { info } of inputs) {
       if (interlacing) info.interlacing = interlacing === 'progressive' ? undefined : interlacing;

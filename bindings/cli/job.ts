@@ -14,10 +14,17 @@ import { formatFrames } from './units.js';
 /** Ctrl-C also kills the program that feeds the pipe, and its end may be seen before our own signal. */
 const SIGNAL_RACE_MILLISECONDS = 50;
 
-export interface FrameConsumer {
+/** A frame, decoded or not. */
+type JobFrame = Pick<SourceFrame, 'timestamp' | 'concealed'>;
+
+export interface JobInput<Read> extends Omit<Input, 'read'> {
+  read(preferred?: ColorKind): Promise<Read | undefined>;
+}
+
+export interface FrameConsumer<Read = Frame> {
   /** The kind of colour that the next frame had best arrive in. */
   preferred(): ColorKind | undefined;
-  write(frame: Frame): Promise<void>;
+  write(frame: Read): Promise<void>;
   flush?(): Promise<void>;
   /** For the progress line. */
   bitrate?(frames: number): number;
@@ -33,14 +40,14 @@ export interface Ending {
   failure: CodecError | undefined;
 }
 
-export class Job {
+export class Job<Read extends JobFrame = SourceFrame> {
   private readonly outputs: Output<never>[] = [];
   private concealedFrames = 0;
   private dropsTimestamps = false;
   private readonly interruption = new Interruption(() => this.input.close());
 
   constructor(
-    private readonly input: Input,
+    private readonly input: JobInput<Read>,
     private readonly maxFrames = Infinity,
   ) {}
 
@@ -53,7 +60,7 @@ export class Job {
   }
 
   /** Returns undefined if an interruption left nothing to report. */
-  async run(consumer: FrameConsumer): Promise<Ending | undefined> {
+  async run(consumer: FrameConsumer<Read>): Promise<Ending | undefined> {
     try {
       for (const output of this.outputs) await output.start();
       const progress = new Progress(this.input.info.expectedFrames);
@@ -76,9 +83,9 @@ export class Job {
   }
 
   /** Returns the input's error, if it had one. */
-  private async feed(consumer: FrameConsumer, progress: Progress): Promise<CodecError | undefined> {
+  private async feed(consumer: FrameConsumer<Read>, progress: Progress): Promise<CodecError | undefined> {
     while (progress.frames < this.maxFrames && !this.interruption.happened) {
-      let frame: SourceFrame | undefined;
+      let frame: Read | undefined;
       try {
         frame = await this.input.read(consumer.preferred());
       } catch (error) {
@@ -95,7 +102,7 @@ export class Job {
     return undefined;
   }
 
-  private checkTime({ timestamp }: Frame, index: number): void {
+  private checkTime({ timestamp }: JobFrame, index: number): void {
     const rate = framesPerSecond(this.input.info);
     if (!this.dropsTimestamps || timestamp === undefined || Math.abs((timestamp * rate) / 1e6 - index) < 1.5) return;
     warn(

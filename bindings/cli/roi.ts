@@ -67,7 +67,7 @@ export async function loadRegions(
   ];
 }
 
-export function checkRoiFlags({ roi, roiStrength, init }: CodecFlags, output: string): void {
+export function checkRoiFlags({ roi, roiStrength, init, layout }: CodecFlags, codec: string, output: string): void {
   const identity = identityOf(output);
   if (
     identity &&
@@ -76,6 +76,10 @@ export function checkRoiFlags({ roi, roiStrength, init }: CodecFlags, output: st
     throw usageError(`the output ${output} is also the input of --roi; choose another name`);
   }
   if (roiStrength !== undefined && !roi) throw usageError('--roi-strength needs --roi');
+  if (layout === 'objects' && codec !== 'mpeg4') {
+    throw usageError(`--layout objects is for mpeg4, not ${codec}; end the output's name in .m4v or .avi`);
+  }
+  if (layout === 'objects' && !roi) throw usageError('--layout objects needs --roi, to say what the target is');
   if (init && !roi?.includes('auto')) throw usageError('--init needs --roi auto');
 }
 

@@ -3,15 +3,14 @@
 //   UUID (16 bytes) | version | for each region: x, y, width, height, strength
 //
 // Only H.264 demands a whole UUID. At low rates its twelve last bytes cost 0.1 dB, so MPEG-4 leaves them out.
-// A number n is n + 1 in groups of seven bits, low group first, with the top bit set on all but the last. So no byte
-// is zero, and nothing can look like a start code. x and y are folded first: 0, −1, 1, −2 … become 0, 1, 2, 3 ….
+// x and y are folded first: 0, −1, 1, −2 … become 0, 1, 2, 3 ….
+import { NumberReader, writeNumbers } from './nonzero-numbers.js';
 import { DEFAULT_STRENGTH, type Region } from './region.js';
 
 // prettier-ignore
 const UUID = [0xf1, 0xe1, 0xdc, 0x0d, 0x7a, 0x52, 0x4b, 0x6f, 0x9c, 0x35, 0xb8, 0x2e, 0x64, 0xd7, 0x19, 0xa3];
 const SHORT_TAG = UUID.slice(0, 4);
 const VERSION = 1;
-const FIELDS = 5;
 /** Edges are held within this, far outside any picture, so that a number takes at most three bytes. */
 const MAX_COORDINATE = 2 ** 19;
 const MAX_NUMBER_BYTES = 3;
@@ -33,40 +32,20 @@ export function writeRegionPayload(
     if (width === 0 || height === 0) continue;
     const [left, top] = [held(Math.floor(x)), held(Math.floor(y))];
     const size = [held(Math.ceil(x + width)) - left, held(Math.ceil(y + height)) - top];
-    for (const value of [fold(left), fold(top), ...size, Math.round(strength * STRENGTH_STEPS)]) {
-      let rest = value + 1;
-      for (; rest >= 128; rest >>= 7) bytes.push(128 | (rest & 127));
-      bytes.push(rest);
-    }
+    writeNumbers(bytes, [fold(left), fold(top), ...size, Math.round(strength * STRENGTH_STEPS)]);
   }
   return Uint8Array.from(bytes);
-}
-
-function readNumbers(bytes: Uint8Array): number[] | undefined {
-  const numbers: number[] = [];
-  let [value, length] = [0, 0];
-  for (const byte of bytes) {
-    // Containers may pad user data with zeros.
-    if (byte === 0) break;
-    if (length === MAX_NUMBER_BYTES) return undefined;
-    value |= (byte & 127) << (7 * length++);
-    if (byte >= 128) continue;
-    numbers.push(value - 1);
-    value = length = 0;
-  }
-  return length === 0 ? numbers : undefined;
 }
 
 /** Returns undefined for anyone else's data, a later version or a damaged payload: the picture is good without it. */
 export function readRegionPayload(bytes: Uint8Array): Required<Region>[] | undefined {
   const tag = [UUID, SHORT_TAG].find((start) => start.every((byte, index) => bytes[index] === byte));
   if (!tag || bytes[tag.length] !== VERSION) return undefined;
-  const numbers = readNumbers(bytes.subarray(tag.length + 1));
-  if (!numbers || numbers.length % FIELDS !== 0) return undefined;
+  const numbers = new NumberReader(bytes, tag.length + 1, MAX_NUMBER_BYTES);
   const regions: Required<Region>[] = [];
-  for (let at = 0; at < numbers.length; at += FIELDS) {
-    const [x, y, width, height, strength] = numbers.slice(at, at + FIELDS);
-    if (strength > STRENGTH_STEPS) return undefined;
+  while (!numbers.isAtEnd) {
+    const [x, y, width, height, strength] = Array.from({ length: 5 }, () => numbers.read());
+    if (numbers.isDamaged || strength > STRENGTH_STEPS) return undefined;
     regions.push({ x: unfold(x), y: unfold(y), width, height, strength: strength / STRENGTH_STEPS });
   }
   return regions;

@@ -4,8 +4,8 @@ import { type Region, toBlockRegions } from './region.js';
 
 export type TargetStrength = number | 'auto' | 'area';
 
-/** 8^0.01: a hundredth of strength divides the quantiser step by this, and multiplies the bits by about as much. */
-const GAIN_PER_HUNDREDTH = 1.021012125707193;
+/** 8^0.015: a hundredth of strength divides the step by 8^0.01, and bits go as the step to the power −1.5. */
+const GAIN_PER_HUNDREDTH = 1.0316831793013588;
 /** What `auto` gives a small target, unless the codec says otherwise. */
 const SMALL_TARGET_STRENGTH = 0.7;
 /** It gives less where the targets would take more than this share of the bits. */

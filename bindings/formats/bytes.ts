@@ -1,5 +1,7 @@
 import { CodecError } from '../core/errors.js';
 
+export { joinBytes } from '../core/bytes.js';
+
 /** Bytes that arrive in order, from a file or a pipe. */
 export interface ByteSource {
   /** The whole length, where it is known beforehand. */
@@ -40,16 +42,6 @@ export function hasAscii(bytes: Uint8Array, text: string, offset = 0): boolean {
 }
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-
-export function joinBytes(parts: Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
-}
 
 export const heldFile = (bytes: Uint8Array<ArrayBuffer>): RandomAccess => ({
   size: bytes.length,

@@ -19,6 +19,8 @@ export interface InputFormat {
   open?(reader: ByteReader, options: ReadOptions): Promise<FrameSource>;
   /** For `info`, where it can say more or be quicker than by reading the frames. */
   describe?(reader: ByteReader, options: ReadOptions): Promise<Facts>;
+  /** The video as it is stored. */
+  readTrack?: ReadTrack;
   /** It counts as a frame in a folder. */
   picture?: boolean;
   /** Where `open` finds a codec or a tool unsupported, FFmpeg can stand in. */
@@ -57,6 +59,7 @@ type ReadTrack = (reader: ByteReader, onWarning: ReadOptions['onWarning']) => Pr
 
 const trackFormat = (read: ReadTrack): Partial<InputFormat> => ({
   compressedVideo: true,
+  readTrack: read,
   open: async (reader, options) => openTrack(await read(reader, options.onWarning), options),
   describe: async (reader, options) =>
     (await import('./track-summary.js')).describeTrack(await read(reader, options.onWarning)),
@@ -116,7 +119,7 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
   },
   { name: 'MPEG-1 or MPEG-2', matches: startCode((code) => code === 0xb3 || code === 0xba), weakSignature: true },
   {
-    name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0xb0, 0xb6].includes(code)), weakSignature: true,
+    name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0x30, 0x31, 0xb0, 0xb6].includes(code)), weakSignature: true,
     ...trackFormat(async (reader) => readBareStream(reader, 'mpeg4')),
   },
   { name: 'H.263', matches: startsWith('\0\0\x80\x02'), weakSignature: true },

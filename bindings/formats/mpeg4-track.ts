@@ -5,8 +5,8 @@ import { openTrackFrames } from './track-frames.js';
 import type { Track } from './track.js';
 import type { FrameSource, ReadOptions } from './video.js';
 
-export async function openMpeg4Track(track: Track, { onWarning }: ReadOptions): Promise<FrameSource> {
-  const decoder = await StreamDecoder.create({ onWarning, alwaysReorders: true });
+export async function openMpeg4Track(track: Track, { onWarning, object }: ReadOptions): Promise<FrameSource> {
+  const decoder = await StreamDecoder.create({ onWarning, object, alwaysReorders: true });
   const survey = new Mpeg4Survey(track.description);
   if (track.description) decoder.describe(track.description);
   const knowsFrameRate = (): boolean => survey.frames >= FRAMES_FOR_RATE;

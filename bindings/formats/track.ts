@@ -97,7 +97,11 @@ export async function openTrack(track: Track, options: ReadOptions): Promise<Fra
   try {
     const source = await openDecoder(track, options);
     if (track.hasAudio) options.onWarning(`the audio in the ${track.container} file is dropped`);
-    return { ...source, info: { ...source.info, orientation: track.orientation }, close: track.close };
+    return {
+      ...source,
+      info: { ...source.info, codec: track.codec, orientation: track.orientation },
+      close: track.close,
+    };
   } catch (error) {
     track.close?.();
     throw error;

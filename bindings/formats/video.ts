@@ -26,6 +26,8 @@ export interface VideoInfo extends Required<FrameShape> {
   orientation?: Orientation;
   /** Each frame has a time of its own, from zero, which may stray from the frame rate. */
   hasTimestamps?: boolean;
+  /** Of compressed video, as a track names it. */
+  codec?: string;
   /** For progress only: it may be worked out from the file's length. */
   expectedFrames?: number;
   /** `expectedFrames` frames fill the file exactly. */
@@ -47,6 +49,8 @@ export interface ReadOptions {
   asVideo?: boolean;
   /** For wavelet files: decode at this fraction of the size. */
   preview?: 'half' | 'quarter' | 'eighth';
+  /** For MPEG-4 in the objects layout: decode this one alone. */
+  object?: 'target' | 'background';
   onWarning(message: string): void;
 }
 

@@ -3,6 +3,7 @@ import type { CheckedFrame } from '../core/frame.js';
 import { checkGlobalMotion } from '../core/global-motion.js';
 import type { Packet } from '../core/packet.js';
 import { writeQpOffsets } from '../core/qp-offsets.js';
+import type { Region } from '../core/region.js';
 import { writeRegionPayload } from '../core/region-payload.js';
 import { TileImporter } from '../core/tile-importer.js';
 import { pipelineJob } from '../schedules/pipeline.js';
@@ -10,6 +11,8 @@ import type { Runner } from '../schedules/runner.js';
 import type { EncoderExports } from './encoder-module.js';
 import type { Mpeg4EncodeOptions, Settings } from './encoder-options.js';
 import { sequenceFields } from './encoder-sequence.js';
+import { writeShape } from './objects/format.js';
+import { drawShape, toRectangles } from './objects/shape.js';
 
 /** A frame being coded, one being searched, and two that let the caller fall behind for a moment. */
 const PIPELINE_SLOTS = 4;
@@ -39,7 +42,8 @@ export class EncoderEngine {
     const { exports } = wasm;
     const { columns } = settings;
     const overlaps = runner.schedule === 'pipeline';
-    const encoder = (this.encoder = exports.createEncoder(settings.width, settings.height, overlaps));
+    const hasObjects = settings.layout === 'objects';
+    const encoder = (this.encoder = exports.createEncoder(settings.width, settings.height, overlaps, hasObjects));
     this.motion = exports.createMotion(encoder, settings.search === 'exhaustive');
     this.coder = exports.createCoder(encoder);
     this.slots = overlaps ? PIPELINE_SLOTS : 1;
@@ -77,10 +81,19 @@ export class EncoderEngine {
     const { x, y } = checkGlobalMotion(globalMotion);
     const toVector = (pixels: number): number =>
       Math.round(-2 * Math.max(-settings.searchRange, Math.min(settings.searchRange, pixels)));
-    const userData = regions?.length ? writeRegionPayload(regions, 'short') : [];
+    const userData = this.describeRegions(job, regions ?? []);
     bytes.set(userData, exports.requestUserData(job, userData.length));
     exports.seedSearch(job, toVector(x), toVector(y));
     exports.requestFrame(job, forcesKey, hasRegions || hasOffsets);
+  }
+
+  /** Returns the bytes that list a frame's regions in the stream. For the objects layout it also draws the job's shape. */
+  private describeRegions(job: number, regions: readonly Region[]): ArrayLike<number> {
+    const { bytes, exports } = this.runner.wasm;
+    if (this.settings.layout === 'stream') return regions.length > 0 ? writeRegionPayload(regions, 'short') : [];
+    const rectangles = toRectangles(regions, this.settings);
+    drawShape(bytes.subarray(exports.shapeOf(job)), rectangles, this.settings);
+    return writeShape(rectangles);
   }
 
   /** Copies frame number `index` into its slot at once, and then codes it. */

@@ -4,7 +4,7 @@ import { EmbeddedModule } from '../core/wasm.js';
 
 /** assembly/mpeg4/encode/index.ts. */
 export interface EncoderExports extends TileImportExports {
-  createEncoder(width: number, height: number, overlaps: boolean): number;
+  createEncoder(width: number, height: number, overlaps: boolean, hasObjects: boolean): number;
   createMotion(encoder: number, isExhaustive: boolean): number;
   createCoder(encoder: number): number;
   createJob(encoder: number): number;
@@ -22,6 +22,7 @@ export interface EncoderExports extends TileImportExports {
   sourceRow(encoder: number, job: number, row: number): number;
   regionMapOf(job: number): number;
   offsetMapOf(job: number): number;
+  shapeOf(job: number): number;
   requestFrame(job: number, forcesKey: boolean, hasMaps: boolean): void;
   requestUserData(job: number, bytes: number): number;
   seedSearch(job: number, x: number, y: number): void;

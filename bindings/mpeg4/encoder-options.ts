@@ -9,6 +9,7 @@ import {
   type VideoSettings,
 } from '../core/video-options.js';
 import { SCHEDULE_OPTION_KEYS, type ScheduleOptions } from '../schedules/start.js';
+import { LAYOUTS, MAX_SHAPE_BYTES, type Mpeg4Layout } from './objects/format.js';
 
 export const PRESETS = ['fast', 'best'] as const;
 export const SEARCHES = ['predictive', 'exhaustive'] as const;
@@ -27,13 +28,15 @@ export interface Mpeg4EncoderOptions extends VideoEncoderOptions, ScheduleOption
   searchRange?: number;
   /** `predictive`, the default, walks downhill from likely vectors; `exhaustive` tries all within the range. */
   search?: (typeof SEARCHES)[number];
+  /** Default `stream`. With `objects`, each frame's regions are coded as an object of their own. */
+  layout?: Mpeg4Layout;
 }
 
 /** Options for one frame. */
 export interface Mpeg4EncodeOptions {
   /** Makes this frame a key frame. */
   keyFrame?: boolean;
-  /** Rectangles to code finer; a strength of 1 divides the quantiser by 8. */
+  /** Rectangles to code finer; a strength of 1 divides the quantiser by 8. In the objects layout they are the target. */
   regions?: readonly Region[];
   /** A number to add to the quantiser of each 16×16 macroblock, row by row. */
   qpOffsets?: Int8Array;
@@ -42,29 +45,33 @@ export interface Mpeg4EncodeOptions {
 }
 
 export type Settings = VideoSettings &
-  Required<Pick<Mpeg4EncoderOptions, 'qp' | 'buffer' | 'preset' | 'searchRange' | 'search'>>;
+  Required<Pick<Mpeg4EncoderOptions, 'qp' | 'buffer' | 'preset' | 'searchRange' | 'search' | 'layout'>>;
 
-const KEYS = [...VIDEO_OPTION_KEYS, 'buffer', 'preset', 'searchRange', 'search', ...SCHEDULE_OPTION_KEYS];
+const KEYS = [...VIDEO_OPTION_KEYS, 'buffer', 'preset', 'searchRange', 'search', 'layout', ...SCHEDULE_OPTION_KEYS];
 
 const DEFAULT_QP = 5;
 /** The headers have 13 bits for a side, and 16 for the ticks in a second. */
 const MAX_SIDE = 8191;
 const MAX_FRAME_RATE = 65535;
 
-/** The least that assembly/mpeg4/encode can make of a frame, besides a bit for each second that it lasts. */
-const LEAST_KEY_BITS = { headers: 448, macroblock: 24 };
-const LEFT_OUT_FRAME_BITS = 80;
+/** The least that assembly/mpeg4/encode can make of a key frame, and of a frame that is left out. */
+function leastBits(layout: Mpeg4Layout, { frameRate, columns, rows }: VideoSettings): [key: number, leftOut: number] {
+  const timeBits = Math.ceil(1 / frameRate);
+  if (layout === 'stream') return [448 + timeBits + 24 * columns * rows, 80 + timeBits];
+  const records = 2 * (160 + timeBits);
+  return [528 + records + 16 * MAX_SHAPE_BYTES + 96 * (columns + 1), records];
+}
 
-function resolveBuffer(given: number | undefined, { bitrate, frameRate, columns, rows }: VideoSettings): number {
+function resolveBuffer(given: number | undefined, layout: Mpeg4Layout, video: VideoSettings): number {
+  const { bitrate, frameRate } = video;
   if (bitrate === 0) {
     if (given !== undefined) throw new CodecError('invalid-option', 'buffer is given without bitrate; it needs one');
     return 0;
   }
-  const timeBits = Math.ceil(1 / frameRate);
-  const leastBitrate = Math.ceil(2 * (LEFT_OUT_FRAME_BITS + timeBits) * frameRate);
+  const [leastKey, leftOut] = leastBits(layout, video);
+  const leastBitrate = Math.ceil(2 * leftOut * frameRate);
   if (bitrate < leastBitrate) checkOption.fail('bitrate', bitrate, `at least ${leastBitrate} at this frame rate`);
   const share = Math.ceil(bitrate / frameRate);
-  const leastKey = LEAST_KEY_BITS.headers + timeBits + LEAST_KEY_BITS.macroblock * columns * rows;
   if (given === undefined) return Math.max(bitrate, 2 * share, 3 * leastKey);
   const least = Math.max(share, leastKey);
   if (checkOption.finite('buffer', given) >= least) return given;
@@ -82,10 +89,12 @@ export function resolveOptions(options: Mpeg4EncoderOptions): Settings {
   checkOption.number('frameRate', video.frameRate, 0.001, MAX_FRAME_RATE);
   checkOption.number('the ratio of pixelAspect', video.pixelAspect[0] / video.pixelAspect[1], 1 / 255, 255);
   const search = checkOption.choice('search', options.search ?? 'predictive', SEARCHES);
+  const layout = checkOption.choice('layout', options.layout ?? 'stream', LAYOUTS);
   return {
     ...video,
+    layout,
     qp: checkOption.integer('qp', options.qp ?? DEFAULT_QP, 1, 31),
-    buffer: resolveBuffer(options.buffer, video),
+    buffer: resolveBuffer(options.buffer, layout, video),
     preset: checkOption.choice('preset', options.preset ?? 'fast', PRESETS),
     search,
     searchRange: checkOption.integer('searchRange', options.searchRange ?? (search === 'exhaustive' ? 16 : 64), 0, 512),

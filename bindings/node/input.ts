@@ -33,7 +33,7 @@ export interface SniffedFile {
   format: InputFormat;
 }
 
-const nameOf = (path: string): string => (isStandardInput(path) ? 'standard input' : path);
+export const nameOf = (path: string): string => (isStandardInput(path) ? 'standard input' : path);
 
 export const named = (path: string, cause: CodecError): CodecError =>
   new CodecError(cause.code, `${nameOf(path)}: ${cause.message}`, { cause });

@@ -67,6 +67,19 @@ export default [
   },
   {
     module,
+    kernel: 'fillPlane',
+    prepare(setup) {
+      const { random } = setup;
+      const [columns, rows, size] = [random.int(1, 4), random.int(1, 6), random.pick([8, 16])];
+      const shape = setup.allocate(columns * rows);
+      const holes = random.int(1, 4);
+      for (let index = 0; index < columns * rows; index++) setup.memory.u8[shape + index] = +(random.int(0, 4) < holes);
+      return [setup.pixels(columns * rows * size * size), shape, columns, rows, size];
+    },
+    twin: plain.fillPlane,
+  },
+  {
+    module,
     kernel: 'packRows',
     prepare(setup) {
       const [width, rows] = [setup.random.int(1, 48), setup.random.int(1, 9)];

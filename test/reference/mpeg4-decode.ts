@@ -71,3 +71,22 @@ export function dequantiseWeighted({ i16 }: Memory, block: number, matrix: numbe
   const last = block / 2 + 63;
   if (isInter && sum % 2 === 0) i16[last] += i16[last] % 2 ? -1 : 1;
 }
+
+/** Each sample of a hole from the nearest known ones left and right; then what remains from those above and below. */
+export function fillPlane({ u8 }, plane, shape, columns, rows, size) {
+  const [width, height] = [columns * size, rows * size];
+  const isHole = (x, y) => u8[shape + Math.floor(y / size) * columns + Math.floor(x / size)];
+  function filled(line) {
+    return line.map((value, at) => {
+      const before = line.slice(0, at).findLast((other) => other !== undefined);
+      const after = line.slice(at).find((other) => other !== undefined);
+      return value ?? (before === undefined ? after : (before + (after ?? before) + 1) >> 1);
+    });
+  }
+  const lines = Array.from({ length: height }, (_, y) =>
+    filled(Array.from({ length: width }, (_, x) => (isHole(x, y) ? undefined : u8[plane + y * width + x]))),
+  );
+  for (let x = 0; x < width; x++) {
+    filled(lines.map((line) => line[x])).forEach((value, y) => (u8[plane + y * width + x] = value ?? 128));
+  }
+}

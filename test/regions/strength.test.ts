@@ -7,8 +7,8 @@ const strengthAt = (percent: number, choice?: TargetStrength) =>
 
 it('gives the share 1 − (area − 1)² of the rate with `area`', () => {
   for (const percent of [1, 10, 25, 50, 80]) {
-    const [area, gain] = [percent / 100, 8 ** strengthAt(percent, 'area')];
-    expect((gain * area) / (gain * area + 1 - area) / (1 - (area - 1) ** 2)).toBeCloseTo(1, 1.6);
+    const [area, gain] = [percent / 100, 8 ** (1.5 * strengthAt(percent, 'area'))];
+    expect((gain * area) / (gain * area + 1 - area) / (1 - (area - 1) ** 2)).toBeCloseTo(1, 1.4);
   }
   expect(strengthAt(100, 'area')).toBe(0);
 });

@@ -5,6 +5,7 @@ import { buildAbsentPredictors } from './intra';
 
 export { cropPicture } from './crop';
 export { setWeight, useDefaultMatrices } from './matrices';
+export { clearTargetReferences, composeObjects, layOutObjects, selectObject, shapeMap } from './objects';
 export { clearReferences, layOut } from './state';
 export {
   beginVop,

@@ -5,4 +5,5 @@ export { predictChromaPair } from './chroma';
 export { packRows } from './crop';
 export { dequantiseUniform, dequantiseWeighted } from './dequantise';
 export { gatherClamped } from './edges';
+export { fillPlane } from './fill';
 export { predictQuarter } from './quarter-sample';

@@ -3,7 +3,8 @@ import { BitWriter } from '../../common/bit-writer';
 import { TILE_BYTES } from '../../common/tile';
 import { BLOCK_BYTES } from '../idct';
 import { Place } from './compensate';
-import { Encoder, Job } from './context';
+import { Encoder, HEADER_BYTES, Job, MOST_MACROBLOCK_BYTES } from './context';
+import { Cuts, MOST_CUT_BYTES } from './cuts';
 import { Sequence } from './headers';
 import { IntraPredictor } from './intra-prediction';
 import { Levels, quantiseGreedily, Quantiser } from './levels';
@@ -46,6 +47,16 @@ export class Coder {
   blackTile: usize;
   private nodes: usize;
 
+  // For the objects layout. The background's coder is the one that plans the frame.
+  target: Coder;
+  cuts: Cuts;
+  savedCuts: Cuts;
+  /** Where the object's VOP is written. */
+  texture: usize;
+  /** The target's: a byte for each macroblock that counts the frames since it was opaque. */
+  absences: usize;
+  greyTile: usize;
+
   /** A key frame is due, but has not yet had room in the buffer. */
   owesKey: bool;
   /** False for a frame that is left out of the stream but for its header. */
@@ -63,10 +74,10 @@ export class Coder {
   /** The price of a bit for this macroblock, in sixteenths of squared error. */
   lambda: i32;
 
-  layOut(encoder: Encoder): void {
+  layOut(encoder: Encoder, rateControl: RateControl): void {
     this.encoder = encoder;
     this.sequence = encoder.make<Sequence>();
-    this.rateControl = encoder.make<RateControl>();
+    this.rateControl = rateControl;
     this.writer = encoder.make<BitWriter>();
     this.savedWriter = encoder.make<BitWriter>();
     this.quantiser = encoder.make<Quantiser>();
@@ -85,6 +96,24 @@ export class Coder {
     this.isSettled = encoder.take(encoder.macroblocks);
     this.residualCounts = encoder.take(encoder.macroblocks);
     this.ceilings = encoder.take(encoder.columns);
+    if (!encoder.hasObjects) return;
+    this.cuts = encoder.make<Cuts>();
+    this.savedCuts = encoder.make<Cuts>();
+    this.cuts.table = encoder.take(encoder.macroblocks * MOST_CUT_BYTES);
+    this.texture = encoder.take(encoder.macroblocks * MOST_MACROBLOCK_BYTES + HEADER_BYTES);
+    this.absences = encoder.take(encoder.macroblocks);
+    this.greyTile = encoder.take(TILE_BYTES);
+  }
+
+
+  @inline
+  get isObject(): bool {
+    return this.texture != 0;
+  }
+
+  /** Of an object's VOP and its cuts. */
+  get storedBits(): u32 {
+    return this.writer.bitCount + this.cuts.tableBits;
   }
 
   /** Keeps the trial just made in `spare` if it is the best so far. */

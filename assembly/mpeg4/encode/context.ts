@@ -12,11 +12,17 @@ import { packVector } from './vectors';
 export const BORDER_ROWS = 32;
 /** A macroblock this far outside the picture is all border, so no vector needs to go further. */
 const FURTHEST_OUTSIDE = 16;
-/** 384 escaped levels of 30 bits, and the rest of the macroblock. */
-const MOST_MACROBLOCK_BYTES: usize = 1472;
+/** 384 escaped levels of 30 bits, and the rest of the macroblock, or in the objects layout also two cuts. */
+export const MOST_MACROBLOCK_BYTES: usize = 1504;
 const USER_DATA_BYTES = 4096;
-const HEADER_BYTES: usize = 256;
-const STRUCT_AREA_BYTES: usize = 4096;
+export const HEADER_BYTES: usize = 256;
+const STRUCT_AREA_BYTES: usize = 8192;
+
+/** In the objects layout, whose a macroblock is. */
+export const enum Owner {
+  Background,
+  Target,
+}
 
 /** One frame on its way through the ring. */
 @unmanaged
@@ -27,6 +33,10 @@ export class Job {
   offsetMap: usize;
   packet: usize;
   userData: usize;
+  /** In the objects layout: a byte for each macroblock that names its owner, and the same frame as the target sees it. */
+  shape: usize;
+  target: Job;
+  owner: Owner;
 
   // From the caller.
   forcesKey: bool;
@@ -50,6 +60,12 @@ export class Job {
   /** Whether the buffer had no room for the frame, so that the one before is shown again. */
   isRepeat: bool;
   packetBytes: usize;
+
+
+  @inline
+  isTransparent(macroblock: i32): bool {
+    return this.shape != 0 && load<u8>(this.shape + macroblock) != this.owner;
+  }
 }
 
 
@@ -66,6 +82,8 @@ export class Encoder {
   /** The luma of one picture, and that address plus the other's. */
   firstPicture: usize;
   pictureSum: usize;
+  /** In the objects layout, the way from the background's pictures to the target's; otherwise zero. */
+  toTarget: usize;
 
   preset: Preset;
   isExhaustive: bool;
@@ -88,7 +106,7 @@ export class Encoder {
   private nextStruct: usize;
   private end: usize;
 
-  layOut(width: i32, height: i32, overlaps: bool): void {
+  layOut(width: i32, height: i32, overlaps: bool, hasObjects: bool): void {
     this.width = width;
     this.height = height;
     this.columns = (width + 15) >> 4;
@@ -103,8 +121,12 @@ export class Encoder {
     const stride = (this.stride = 16 * this.columns + 2 * BORDER);
     this.lumaBytes = stride * (16 * this.rows + 2 * BORDER_ROWS);
     this.toChroma = this.lumaBytes - (stride * BORDER_ROWS) / 2;
-    this.firstPicture = this.takePlane(this.lumaBytes + this.lumaBytes / 2);
-    this.pictureSum = this.firstPicture + this.takePlane(this.lumaBytes + this.lumaBytes / 2);
+    const pictureBytes = this.lumaBytes + this.lumaBytes / 2;
+    this.firstPicture = this.takePlane(pictureBytes);
+    this.pictureSum = this.firstPicture + this.takePlane(pictureBytes);
+    if (!hasObjects) return;
+    this.toTarget = this.takePlane(pictureBytes) - this.firstPicture;
+    this.take(pictureBytes);
   }
 
   /** Structs lie in the memory that exists from the start, so they can be filled in before it has grown. */
@@ -132,7 +154,17 @@ export class Encoder {
     job.offsetMap = this.take(this.macroblocks);
     job.packet = this.take(this.macroblocks * MOST_MACROBLOCK_BYTES + HEADER_BYTES + USER_DATA_BYTES);
     job.userData = this.take(USER_DATA_BYTES);
+    if (this.hasObjects) {
+      job.shape = this.take(this.macroblocks);
+      job.target = this.make<Job>();
+    }
     return job;
+  }
+
+
+  @inline
+  get hasObjects(): bool {
+    return this.toTarget != 0;
   }
 
 

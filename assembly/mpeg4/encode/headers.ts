@@ -14,6 +14,11 @@ const enum StartCode {
 const SQUARE_PIXELS = 1;
 const EXTENDED_PAR = 15;
 
+/** "FCOB". */
+const OBJECTS_TAG = 0x46434f42;
+const OBJECTS_VERSION = 1;
+const BOTH_OBJECTS = 3;
+
 /** The caller fills the public fields, in this order. */
 @unmanaged
 export class Sequence {
@@ -89,7 +94,17 @@ function writeLayer(writer: BitWriter, encoder: Encoder, sequence: Sequence): vo
   writeStuffing(writer);
 }
 
-/** Writes all that comes before a frame's macroblocks, and moves the clock on. A key frame repeats every header. */
+/** What comes before the records of a key frame in the objects layout. */
+export function writeObjectsHeaders(writer: BitWriter, encoder: Encoder, sequence: Sequence): void {
+  writeVisualObject(writer, sequence);
+  writeLayer(writer, encoder, sequence);
+  writer.write(StartCode.UserData, 32);
+  writer.write(OBJECTS_TAG, 32);
+  writer.write(OBJECTS_VERSION, 8);
+  writer.write(BOTH_OBJECTS, 8);
+}
+
+/** Writes all that comes before a frame's macroblocks. A key frame repeats every header. */
 export function writeHeaders(
   writer: BitWriter,
   encoder: Encoder,
@@ -105,6 +120,11 @@ export function writeHeaders(
   if (job.userDataBytes > 0) writer.write(StartCode.UserData, 32);
   for (let i = 0; i < job.userDataBytes; i++) writer.write(load<u8>(job.userData + i), 8);
   writer.write(StartCode.Vop, 32);
+  writeVopHeader(writer, sequence, job, isCoded, quantiser);
+}
+
+/** From after the start code. It moves the clock on. */
+export function writeVopHeader(writer: BitWriter, sequence: Sequence, job: Job, isCoded: bool, quantiser: i32): void {
   writer.write(job.isKey ? 0 : 1, 2);
   for (; sequence.ticks >= sequence.ticksPerSecond; sequence.ticks -= sequence.ticksPerSecond) writer.writeFlag(true);
   writeMarked(writer, 0, 1); // the end of modulo_time_base

@@ -5,6 +5,7 @@ import { buildEventCodes } from './codes';
 import { Encoder, Job } from './context';
 import { Sequence } from './headers';
 import { Motion } from './motion';
+import { RateControl } from './rate-control';
 import { buildScans } from './transform';
 import { packVector } from './vectors';
 
@@ -23,9 +24,9 @@ export { codeRow } from './code-row';
 export { analyseRow } from './motion';
 
 /** `overlaps` says that the stages will run side by side, and so need more than one strip between them. */
-export function createEncoder(width: i32, height: i32, overlaps: bool): Encoder {
+export function createEncoder(width: i32, height: i32, overlaps: bool, hasObjects: bool): Encoder {
   const encoder = changetype<Encoder>(arenaStart());
-  encoder.layOut(width, height, overlaps);
+  encoder.layOut(width, height, overlaps, hasObjects);
   return encoder;
 }
 
@@ -33,12 +34,14 @@ export function createMotion(encoder: Encoder, isExhaustive: bool): Motion {
   encoder.isExhaustive = isExhaustive;
   const motion = encoder.make<Motion>();
   motion.layOut(encoder);
+  if (encoder.hasObjects) (motion.target = encoder.make<Motion>()).layOutBeside(motion);
   return motion;
 }
 
 export function createCoder(encoder: Encoder): Coder {
   const coder = encoder.make<Coder>();
-  coder.layOut(encoder);
+  coder.layOut(encoder, encoder.make<RateControl>());
+  if (encoder.hasObjects) (coder.target = encoder.make<Coder>()).layOut(encoder, coder.rateControl);
   return coder;
 }
 
@@ -92,12 +95,16 @@ export function offsetMapOf(job: Job): usize {
   return job.offsetMap;
 }
 
+export function shapeOf(job: Job): usize {
+  return job.shape;
+}
+
 export function requestFrame(job: Job, forcesKey: bool, hasMaps: bool): void {
   job.forcesKey = forcesKey;
   job.hasMaps = hasMaps;
 }
 
-/** Returns where the caller must put that many bytes of user data. */
+/** Returns where the caller must put that many bytes of user data, or in the objects layout, of rectangles. */
 export function requestUserData(job: Job, bytes: i32): usize {
   job.userDataBytes = bytes;
   return job.userData;

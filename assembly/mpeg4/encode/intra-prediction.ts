@@ -104,6 +104,10 @@ export class IntraPredictor {
     return load<i32>(this.dcDifferences + 4 * block);
   }
 
+  get continuesDc(): bool {
+    return !v128.any_true(v128.or(v128.load(this.dcDifferences), v128.load(this.dcDifferences, 8)));
+  }
+
   /** Picks the block on the left or the one above by their DC gradients, and returns the DC level that it predicts. */
   chooseNeighbour(block: i32, scaler: i32): i32 {
     const isLuma = block < 4;

@@ -4,6 +4,7 @@ import { copyEightRows, storeTile, TILE_BYTES } from '../../common/tile';
 import { MacroblockType } from '../vlc-tables';
 import { Coder } from './coder';
 import { lumaVariation } from './compensate';
+import { Cuts } from './cuts';
 import { tryPrediction, trySplit, tryWhole } from './inter';
 import { STARVED_INTRA_BITS, tryIntra } from './intra';
 import { Hint, Proposal } from './strip';
@@ -48,12 +49,13 @@ export function keepMacroblock(coder: Coder): void {
 
 @inline
 export function skipMacroblock(coder: Coder): void {
-  coder.writer.put(1, 1);
+  if (coder.isObject) coder.cuts.run++;
+  else coder.writer.put(1, 1);
   keepMacroblock(coder);
 }
 
 /** Makes a written trial the state that later macroblocks and frames predict from. */
-function adopt(coder: Coder, trial: Trial): void {
+export function adopt(coder: Coder, trial: Trial): void {
   const isIntra = trial.type == MacroblockType.Intra;
   const tile = isIntra ? trial.tile : trial.prediction;
   coder.runningQuantiser += quantiserChange(coder, trial);
@@ -79,31 +81,60 @@ function adopt(coder: Coder, trial: Trial): void {
   store<bool>(settledFlag(coder), false);
 }
 
+
+@inline
+function copyState<State>(to: State, from: State): void {
+  memory.copy(changetype<usize>(to), changetype<usize>(from), offsetof<State>());
+}
+
+/** Writes an object's best trial, or counts it if it is blank. Unless `isForced`, it must fit the limit. */
+export function writeObjectMacroblock(coder: Coder, isForced: bool): bool {
+  const best = coder.best;
+  const isKey = coder.job.isKey;
+  const isPlain = best.pattern == 0 && best.quantiser == coder.runningQuantiser;
+  if (isKey && isPlain && !coder.intra.usesAc && coder.intra.continuesDc) {
+    coder.cuts.run++;
+    return true;
+  }
+  copyState<BitWriter>(coder.savedWriter, coder.writer);
+  copyState<Cuts>(coder.savedCuts, coder.cuts);
+  coder.cuts.endRun(coder.writer, isKey);
+  writeMacroblock(coder, best);
+  if (isForced || coder.storedBits <= coder.bitLimit) return true;
+  copyState<BitWriter>(coder.writer, coder.savedWriter);
+  copyState<Cuts>(coder.cuts, coder.savedCuts);
+  return false;
+}
+
 /** Writes the best trial, unless that would leave less than `leastBits` for each macroblock to come. */
 @inline
 function writeIfRoom(coder: Coder, leastBits: u32): bool {
+  if (coder.isObject) return writeObjectMacroblock(coder, false);
   const encoder = coder.encoder;
-  const writer = changetype<usize>(coder.writer);
-  const saved = changetype<usize>(coder.savedWriter);
-  memory.copy(saved, writer, offsetof<BitWriter>());
+  copyState<BitWriter>(coder.savedWriter, coder.writer);
   writeMacroblock(coder, coder.best);
   const toCome = (encoder.rows - coder.row) * encoder.columns - coder.column - 1;
   if (coder.writer.bitCount + leastBits * toCome <= coder.bitLimit) return true;
-  memory.copy(writer, saved, offsetof<BitWriter>());
+  copyState<BitWriter>(coder.writer, coder.savedWriter);
   return false;
+}
+
+/** Continues the neighbours' DC, in the fewest bits. */
+export function codeStarvedMacroblock(coder: Coder): void {
+  coder.quantiser.set(coder.runningQuantiser);
+  coder.best.cost = i32.MAX_VALUE;
+  tryIntra(coder, true);
+  if (coder.isObject) writeObjectMacroblock(coder, true);
+  else writeMacroblock(coder, coder.best);
+  adopt(coder, coder.best);
 }
 
 export function codeKeyMacroblock(coder: Coder, quantiser: i32): void {
   coder.quantiser.set(quantiser);
   coder.best.cost = i32.MAX_VALUE;
   tryIntra(coder, false);
-  if (!writeIfRoom(coder, STARVED_INTRA_BITS)) {
-    coder.quantiser.set(coder.runningQuantiser);
-    coder.best.cost = i32.MAX_VALUE;
-    tryIntra(coder, true);
-    writeMacroblock(coder, coder.best);
-  }
-  adopt(coder, coder.best);
+  if (writeIfRoom(coder, STARVED_INTRA_BITS)) adopt(coder, coder.best);
+  else codeStarvedMacroblock(coder);
 }
 
 

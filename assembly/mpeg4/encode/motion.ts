@@ -3,7 +3,7 @@ import { Lookahead } from '../../common/lookahead';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
 import { Place } from './compensate';
-import { BORDER_ROWS, Encoder, Job } from './context';
+import { BORDER_ROWS, Encoder, Job, Owner } from './context';
 import { sumBlocks } from './exhaustive';
 import { propose } from './propose';
 import { mappedScale } from './scale';
@@ -18,6 +18,8 @@ const MAX_RANGE_SHIFT = 6;
 @unmanaged
 export class Motion {
   encoder: Encoder;
+  /** In the objects layout, the background's stage leads, and this is the target's. */
+  target: Motion;
   search: Search;
   lookahead: Lookahead;
   /** The stage's own idea of the vectors. The coder may decide otherwise, and keeps the true ones. */
@@ -38,13 +40,22 @@ export class Motion {
   private scale: f32;
 
   layOut(encoder: Encoder): void {
+    this.lookahead = encoder.make<Lookahead>();
+    const start = encoder.take(0);
+    encoder.take(this.lookahead.layOut(start, encoder.columns, encoder.rows) - start);
+    this.layOutSearch(encoder);
+  }
+
+  layOutBeside(background: Motion): void {
+    this.lookahead = background.lookahead;
+    this.layOutSearch(background.encoder);
+  }
+
+  private layOutSearch(encoder: Encoder): void {
     this.encoder = encoder;
     this.vectors = encoder.make<VectorCursor>();
     this.place = encoder.make<Place>();
     this.search = changetype<Search>(encoder.take(SEARCH_BYTES));
-    this.lookahead = encoder.make<Lookahead>();
-    const start = encoder.take(0);
-    encoder.take(this.lookahead.layOut(start, encoder.columns, encoder.rows) - start);
     this.field = encoder.take(fieldBytes(encoder.columns, encoder.rows));
     this.means = encoder.takePlane(encoder.lumaBytes);
     if (encoder.isExhaustive)
@@ -81,7 +92,7 @@ export class Motion {
     return 4 * count;
   }
 
-  private beginFrame(job: Job): void {
+  beginFrame(job: Job): void {
     const encoder = this.encoder;
     for (let row = 0; row < encoder.rows; row++) this.lookahead.addRow(encoder.firstTile(job, row), row);
     const age = this.framesSinceKey + 1;
@@ -97,6 +108,19 @@ export class Motion {
     job.rangeShift = this.chooseRangeShift(job.globalVector);
     this.frames++;
     this.scale = encoder.expectedScale;
+    this.search.beginFrame(encoder.stride, this.means - job.reference, job.rangeShift);
+    if (encoder.hasObjects) this.target.follow(this, job);
+  }
+
+  private follow(background: Motion, backgroundJob: Job): void {
+    const encoder = this.encoder;
+    const job = backgroundJob.target;
+    memory.copy(changetype<usize>(job), changetype<usize>(backgroundJob), offsetof<Job>());
+    job.owner = Owner.Target;
+    job.current += encoder.toTarget;
+    job.reference += encoder.toTarget;
+    this.frames = background.frames;
+    this.scale = background.scale;
     this.search.beginFrame(encoder.stride, this.means - job.reference, job.rangeShift);
   }
 
@@ -116,11 +140,7 @@ export class Motion {
     sumBlocks(this.sums + 2 * start, job.reference + start, (bottom - 7 - first) * encoder.stride, encoder.stride);
   }
 
-
-  @inline
-  analyseRow(job: Job, row: i32): void {
-    if (row == 0) this.beginFrame(job);
-    if (job.wantsKey) return;
+  searchRow(job: Job, row: i32): void {
     const encoder = this.encoder;
     const columns = encoder.columns;
     const lead = (this.frames - 1) * encoder.rows + row - load<u32>(encoder.rowsCoded);
@@ -131,8 +151,13 @@ export class Motion {
     let proposal = encoder.firstProposal(row);
     let source = encoder.firstTile(job, row);
     for (let column = 0; column < columns; column++, source += TILE_BYTES, proposal = proposal.next) {
-      const scale = job.hasMaps ? mappedScale(encoder, job, this.scale, row * columns + column) : this.scale;
-      propose(this, job, proposal, source, column, row, scale);
+      const index = row * columns + column;
+      if (job.isTransparent(index)) {
+        this.vectors.setAll(i32x4.splat(0));
+      } else {
+        const scale = job.hasMaps ? mappedScale(job, this.scale, index) : this.scale;
+        propose(this, job, proposal, source, column, row, scale);
+      }
       this.vectors.advance();
       this.place.advance();
     }
@@ -141,5 +166,8 @@ export class Motion {
 
 /** Needs the frame before coded as far as `row + rowsReached`, or to its end. */
 export function analyseRow(motion: Motion, job: Job, row: i32): void {
-  motion.analyseRow(job, row);
+  if (row == 0) motion.beginFrame(job);
+  if (job.wantsKey) return;
+  motion.searchRow(job, row);
+  if (motion.encoder.hasObjects) motion.target.searchRow(job.target, row);
 }

@@ -20,8 +20,10 @@ export function planQuantisers(coder: Coder): void {
   if (!coder.job.hasMaps) return memory.fill(coder.ceilings, <u8>quantiserOf(coder.scale), columns);
   let ceiling = MAX_QUANTISER;
   for (let column = columns + LONGEST_RAMP - 1; column >= 0; column--) {
-    const scale = mappedScale(encoder, coder.job, coder.scale, coder.row * columns + column);
-    ceiling = min(ceiling + 2, quantiserOf(scale));
+    const index = min(coder.row * columns + column, encoder.macroblocks - 1);
+    if (!coder.job.isTransparent(index)) {
+      ceiling = min(ceiling + 2, quantiserOf(mappedScale(coder.job, coder.scale, index)));
+    }
     if (column < columns) store<u8>(coder.ceilings + column, ceiling);
   }
 }

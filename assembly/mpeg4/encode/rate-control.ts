@@ -10,7 +10,7 @@
 import { MAX_SCALE } from './scale';
 
 /** The most that the headers of a frame take, less a bit for each second that it lasts. */
-const KEY_HEADER_BITS = 448;
+export const KEY_HEADER_BITS = 448;
 const DELTA_HEADER_BITS = 80;
 
 /** Every later frame predicts from a key frame, so it pays to code it finer. */
@@ -102,7 +102,7 @@ export class RateControl {
     return this.buffer - this.fullness;
   }
 
-  private get timeBits(): f64 {
+  get timeBits(): f64 {
     return ceil(1 / this.frameRate);
   }
 

@@ -1,6 +1,6 @@
 // A *scale* is a quantiser that need not be whole. Its nearest legal value quantises, and the scale itself sets the
 // price of a bit, which gives rate control fine steps, and a way on past quantiser 31.
-import { Encoder, Job } from './context';
+import { Job } from './context';
 
 export const MAX_QUANTISER = 31;
 export const MAX_SCALE: f32 = 90;
@@ -15,8 +15,7 @@ export function quantiserOf(scale: f32): i32 {
 }
 
 /** A macroblock's scale, in a frame that has maps. */
-export function mappedScale(encoder: Encoder, job: Job, frameScale: f32, index: i32): f32 {
-  const macroblock = min(index, encoder.macroblocks - 1);
+export function mappedScale(job: Job, frameScale: f32, macroblock: i32): f32 {
   const finer = -(<i32>load<i8>(job.regionMap + macroblock));
   const scale = (frameScale * load<f32>(SIXTHS + 4 * (finer % 6))) / <f32>(1 << (finer / 6));
   return min<f32>(max<f32>(scale + <f32>load<i8>(job.offsetMap + macroblock), 1), max<f32>(frameScale, 31));

@@ -42,6 +42,7 @@ export interface CodecFlags {
   roi?: values.RoiSource[];
   roiStrength?: TargetStrength;
   init?: Region;
+  layout?: 'stream' | 'objects';
   roiOnly?: boolean;
 }
 
@@ -70,7 +71,7 @@ export function chosen<Key extends keyof CodecFlags, const Choice extends CodecF
 }
 
 /** Every codec takes these. */
-export const ROI_FLAGS = ['roi', 'roiStrength', 'init'] as const;
+export const ROI_FLAGS = ['roi', 'roiStrength', 'init', 'layout'] as const;
 
 function flag(usage: string, help: string, parse: (text: string, earlier: never) => unknown): Option {
   return new Option(usage, help).argParser(parse as (text: string) => unknown);
@@ -133,4 +134,5 @@ export const CODEC_OPTIONS: readonly Option[] = [
   ),
   flag('--roi-strength <0..1|auto|area>', 'how much more finely (default: auto)', values.strength),
   flag('--init <x,y,w,h>', 'with --roi auto: the target in the first frame', values.box),
+  new Option('--layout <name>', 'for mpeg4, objects codes the regions apart').choices(['stream', 'objects']),
 ];

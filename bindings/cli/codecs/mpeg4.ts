@@ -22,10 +22,10 @@ export const mpeg4: Codec = {
   async createEncoder({ video, flags, onWarning, onReconstruction }) {
     const { Mpeg4Encoder } = await import('../../mpeg4/index.js');
     const { width, height, pixelAspect } = video;
-    const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads } = flags;
+    const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, layout } = flags;
     const encoder = await Mpeg4Encoder.create({
       ...{ width, height, frameRate: framesPerSecond(video), pixelAspect },
-      ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, onWarning, onReconstruction },
+      ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, layout, onWarning, onReconstruction },
       preset: chosen(flags, 'preset', 'mpeg4', ['fast', 'best']),
       schedule: chosen(flags, 'schedule', 'mpeg4', ['single', 'pipeline']),
     });

@@ -2,6 +2,7 @@ import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { checkPacket, guarded, isBytes } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
+import { type Mpeg4Object, OBJECTS } from '../objects/format.js';
 import type { Mpeg4Frame } from './frame-queue.js';
 import { StreamDecoder } from './stream-decoder.js';
 
@@ -10,6 +11,8 @@ export interface Mpeg4DecoderOptions {
   description?: ArrayBuffer | ArrayBufferView;
   /** Refuses larger frames before anything is allocated for them. Default: the limit of 8192×4320. */
   maxPixels?: number;
+  /** For the objects layout: decodes this object alone. Default: all that the stream holds, put together. */
+  object?: Mpeg4Object;
   /** Hears of damage and of skipped frames, once for each kind. */
   onWarning?: (message: string) => void;
   /** A compiled `fieldcodec/wasm/mpeg4-decode.wasm`, for where compiling at run time is forbidden. */
@@ -28,12 +31,13 @@ export class Mpeg4Decoder {
   private constructor(private stream: StreamDecoder | undefined) {}
 
   static async create(options: Mpeg4DecoderOptions = {}): Promise<Mpeg4Decoder> {
-    checkOption.object('options', options, ['description', 'maxPixels', 'onWarning', 'module']);
+    checkOption.object('options', options, ['description', 'maxPixels', 'object', 'onWarning', 'module']);
     const description =
       options.description === undefined ? undefined : toBytes('description', options.description).slice();
     const maxPixels = checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity);
     const onWarning = checkOption.callback('onWarning', options.onWarning);
-    const stream = await StreamDecoder.create({ maxPixels, onWarning }, options.module);
+    const object = options.object === undefined ? undefined : checkOption.choice('object', options.object, OBJECTS);
+    const stream = await StreamDecoder.create({ maxPixels, object, onWarning }, options.module);
     if (description?.length) {
       stream.describe(description);
       if (!stream.units.layer)

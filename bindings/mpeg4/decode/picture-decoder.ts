@@ -1,7 +1,10 @@
 // Drives the WebAssembly module, which holds the reference pictures.
 import base64 from '#wasm/mpeg4-decode';
 import { CodecError } from '../../core/errors.js';
+import type { Region } from '../../core/region.js';
 import { EmbeddedModule, type WasmInstance } from '../../core/wasm.js';
+import type { Mpeg4Object } from '../objects/format.js';
+import { drawShape } from '../objects/shape.js';
 import type { Layer } from './layer-header.js';
 import type { VopHeader } from './vop-header.js';
 
@@ -28,10 +31,17 @@ interface DecoderExports {
   repeatReference(): void;
   endVop(): number;
   cropPicture(picture: number): number;
+  layOutObjects(): number;
+  clearTargetReferences(): void;
+  selectObject(isTarget: boolean): void;
+  shapeMap(): number;
+  composeObjects(showsBackground: boolean, showsTarget: boolean): number;
 }
 
 /** The module's enum. */
 export const Outcome = { whole: 0, unterminated: 1, damaged: 2 } as const;
+
+const HALFWAY: [sincePast: number, betweenReferences: number] = [1, 2];
 
 const embedded = /* @__PURE__ */ new EmbeddedModule<DecoderExports>(base64);
 
@@ -51,11 +61,18 @@ export class PictureDecoder {
   }
 
   /** Starts afresh, with nothing left of earlier pictures. */
-  reset({ width, height }: Layer): void {
-    this.input = this.instance.exports.layOut(width, height);
+  reset({ width, height }: Layer, hasObjects: boolean): void {
+    const { exports } = this.instance;
+    this.input = exports.layOut(width, height);
+    if (hasObjects) this.input = exports.layOutObjects();
     this.size = { width, height };
     this.instance.reserve(this.input);
-    this.instance.exports.clearReferences();
+    exports.clearReferences();
+    if (hasObjects) exports.clearTargetReferences();
+  }
+
+  get macroblocks(): number {
+    return Math.ceil(this.size.width / 16) * Math.ceil(this.size.height / 16);
   }
 
   setTools({ usesQuarters, matrices, isPartitioned, timeBits }: Layer): void {
@@ -72,7 +89,7 @@ export class PictureDecoder {
   }
 
   /** Until `commit`, the same VOP may be decoded again from more bytes. */
-  decode(unit: Uint8Array, header: VopHeader, distances: [number, number]): number {
+  decode(unit: Uint8Array, header: VopHeader, distances = HALFWAY): number {
     const { exports } = this.instance;
     const { type, rounding, dcThreshold, quantiser, forwardFcode, backwardFcode } = header;
     exports.beginVop(type, rounding, dcThreshold, quantiser, forwardFcode, backwardFcode);
@@ -93,11 +110,32 @@ export class PictureDecoder {
 
   /** Returns a copy of the picture, as I420. */
   commit(): Uint8Array<ArrayBuffer> {
+    return this.copyOut(this.instance.exports.endVop());
+  }
+
+  /** Until `commitObject`, the same VOP may be decoded again from more bytes. */
+  decodeObject(object: Mpeg4Object, unit: Uint8Array, header: VopHeader): number {
+    this.instance.exports.selectObject(object === 'target');
+    return this.decode(unit, header);
+  }
+
+  commitObject(): void {
+    this.instance.exports.endVop();
+  }
+
+  /** Returns the objects' latest pictures put together, as I420. The target lies where `rectangles` say. */
+  compose(rectangles: readonly Region[], showsBackground: boolean, showsTarget: boolean): Uint8Array<ArrayBuffer> {
+    const { exports, bytes } = this.instance;
+    drawShape(bytes.subarray(exports.shapeMap()), rectangles, this.size);
+    return this.copyOut(exports.composeObjects(showsBackground, showsTarget));
+  }
+
+  private copyOut(picture: number): Uint8Array<ArrayBuffer> {
     const { exports, bytes } = this.instance;
     const { width, height } = this.size;
     const chromaBytes = Math.ceil(width / 2) * Math.ceil(height / 2);
     const hasWholeRows = width % 16 === 0;
-    const start = hasWholeRows ? exports.endVop() : exports.cropPicture(exports.endVop());
+    const start = hasWholeRows ? picture : exports.cropPicture(picture);
     // Unlike `slice`, this does not clear the new memory first.
     const data = new Uint8Array(bytes.subarray(start, start + width * height + 2 * chromaBytes));
     if (hasWholeRows && height % 16 !== 0) {

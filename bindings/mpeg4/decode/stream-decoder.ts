@@ -4,7 +4,7 @@ import { splitUnits, UnitSplitter } from '../../core/start-code-units.js';
 import type { Mpeg4Frame } from './frame-queue.js';
 import { PictureDecoder } from './picture-decoder.js';
 import { UnitDecoder, type UnitDecoderOptions } from './unit-decoder.js';
-import { isVop, startCodeOf } from './units.js';
+import { hasPicture, startCodeOf, startsFrame } from './units.js';
 
 /** A few bytes can stand for a whole frame, so the frames of one call need a bound of their own. */
 const MAX_OUTPUT_BYTES = 2 ** 31;
@@ -22,7 +22,7 @@ export class StreamDecoder {
 
   /** Takes the headers that a container keeps apart from the frames. */
   describe(description: Uint8Array): void {
-    this.decodeUnits(splitUnits(description).filter((unit) => !isVop(unit)));
+    this.decodeUnits(splitUnits(description).filter((unit) => !hasPicture(unit)));
   }
 
   /** `data` ends where a unit does. */
@@ -30,7 +30,7 @@ export class StreamDecoder {
     this.hasInput ||= data.length > 0;
     this.units.decode(this.splitter.take());
     const units = splitUnits(data);
-    if (timestamp !== undefined && units.some(isVop)) this.units.frames.addTimestamp(timestamp);
+    if (timestamp !== undefined && units.some(hasPicture)) this.units.frames.addTimestamp(timestamp);
     this.decodeUnits(units);
     return this.units.frames.take();
   }
@@ -42,7 +42,8 @@ export class StreamDecoder {
     units.refuseShortHeader(splitter.pending);
     // Only the next start code proves that a VOP has ended. But a piece that starts with one is most likely a packet,
     // and trying its last VOP now saves a frame of delay.
-    if (startCodeOf(piece) !== undefined && isVop(splitter.pending) && units.tryVop(splitter.pending)) splitter.take();
+    if (startCodeOf(piece) !== undefined && hasPicture(splitter.pending) && units.tryPicture(splitter.pending))
+      splitter.take();
     return units.frames.take();
   }
 
@@ -69,13 +70,13 @@ export class StreamDecoder {
   }
 
   private decodeUnits(units: Uint8Array[]): void {
-    let vopsLeft = units.filter(isVop).length;
+    let framesLeft = units.filter((unit, index) => startsFrame(unit, units[index - 1])).length;
     let outputBytes = 0;
-    for (const unit of units) {
+    for (const [index, unit] of units.entries()) {
       const { layer } = this.units;
-      if (layer && isVop(unit)) {
+      if (layer && startsFrame(unit, units[index - 1])) {
         const frameBytes = 1.5 * layer.width * layer.height;
-        if (outputBytes + frameBytes * vopsLeft-- > MAX_OUTPUT_BYTES) {
+        if (outputBytes + frameBytes * framesLeft-- > MAX_OUTPUT_BYTES) {
           throw new CodecError('limit-exceeded', 'the frames of one call may take up to 2 GiB; pass smaller pieces');
         }
         outputBytes += frameBytes;

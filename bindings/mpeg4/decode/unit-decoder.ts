@@ -4,27 +4,27 @@ import { CodecError } from '../../core/errors.js';
 import { checkVideoSize } from '../../core/limits.js';
 import { checkUnitSize } from '../../core/start-code-units.js';
 import { Warnings } from '../../core/warnings.js';
+import { checkHolds, type Mpeg4Object, notObjects, objectOf, readDeclaration } from '../objects/format.js';
+import { type Composition, ObjectDecoder } from '../objects/object-decoder.js';
 import { FrameQueue, type Mpeg4Frame } from './frame-queue.js';
 import { type Layer, readLayer, readVisualObject } from './layer-header.js';
 import { Outcome, type PictureDecoder } from './picture-decoder.js';
 import { Timeline } from './timeline.js';
-import { isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
+import { hasPicture, isLayer, START_CODE_BYTES, StartCode, startCodeOf } from './units.js';
 import { announcesLibavcodec, announcesPacking, regionsIn } from './user-data.js';
 import { readGroupHeader, readVopHeader, VopType } from './vop-header.js';
 
 export interface UnitDecoderOptions {
   maxPixels?: number;
+  /** In the objects layout, the only one to decode. */
+  object?: Mpeg4Object;
   /** Waits for B-VOPs even if the header denies them, at the cost of a frame of delay. */
   alwaysReorders?: boolean;
   onWarning?(message: string): void;
 }
 
-const HALFWAY: [number, number] = [1, 2];
-
 const refusal = (tool: string): CodecError =>
   new CodecError('unsupported', `this MPEG-4 stream uses ${tool}, which cannot be decoded`);
-
-const macroblocksOf = ({ width, height }: Layer): number => Math.ceil(width / 16) * Math.ceil(height / 16);
 
 /** H.263's picture start code, first in the stream or straight after a video object's start code. */
 function hasShortHeader(unit: Uint8Array): boolean {
@@ -39,6 +39,8 @@ export class UnitDecoder {
   /** Why the latest layer header was turned down. It stands for that layer's VOPs too. */
   refused: CodecError | undefined;
   private timeline = new Timeline();
+  /** While the stream is in the objects layout. */
+  private objects: ObjectDecoder | undefined;
   private isReordered: boolean;
   private frameCount = 0;
   /** For the next VOP. */
@@ -56,7 +58,7 @@ export class UnitDecoder {
   decode(unit: Uint8Array): void {
     checkUnitSize(unit.length);
     const code = startCodeOf(unit);
-    if (code === StartCode.vop) this.decodeVop(unit, false);
+    if (hasPicture(unit)) this.decodePicture(unit, false);
     else if (isLayer(unit)) this.startLayer(readLayer(unit));
     else if (code === StartCode.visualObject) this.colorSpace = readVisualObject(unit);
     else if (code === StartCode.userData) this.readUserData(unit);
@@ -72,21 +74,39 @@ export class UnitDecoder {
     if (!this.layer && hasShortHeader(unit)) throw (this.refused = refusal('short video headers (H.263)'));
   }
 
-  /** Decodes a VOP that may not have ended yet. It returns false, with nothing changed, unless the VOP proves whole. */
-  tryVop(unit: Uint8Array): boolean {
+  /** Decodes a picture that may not have ended yet. It returns false, with nothing changed, unless that proves whole. */
+  tryPicture(unit: Uint8Array): boolean {
     // A last zero may belong to the next start code, so it must not be consumed.
-    return this.layer !== undefined && unit.at(-1) !== 0 && this.decodeVop(unit, true);
+    return this.layer !== undefined && unit.at(-1) !== 0 && this.decodePicture(unit, true);
   }
 
   /** Ends a stream. The layer stays, but no picture does. */
-  restart(): void {
+  restart(shown = this.objects?.shown ?? []): void {
+    this.objects?.endFrame();
     this.frames.release();
     this.regions = undefined;
     this.timeline = new Timeline();
-    if (this.layer) this.pictures.reset(this.layer);
+    const show = (composition: Composition): void => this.frames.show(this.frameOf(composition));
+    this.objects = shown.length > 0 ? new ObjectDecoder(this.pictures, shown, this.warnings, show) : undefined;
+    if (this.layer) this.pictures.reset(this.layer, shown.length > 0);
+  }
+
+  private declareObjects(unit: Uint8Array): void {
+    const { object } = this.options;
+    try {
+      const declared = readDeclaration(unit);
+      if (!declared) return;
+      if (object) checkHolds(declared, object);
+      const shown = object ? [object] : declared;
+      if (shown.join() !== this.objects?.shown.join()) this.restart(shown);
+    } catch (error) {
+      this.restart([]);
+      throw (this.refused = error as CodecError);
+    }
   }
 
   private readUserData(unit: Uint8Array): void {
+    this.declareObjects(unit);
     this.regions = regionsIn(unit) ?? this.regions;
     this.timeline.isPacked ||= announcesPacking(unit);
     if (announcesLibavcodec(unit)) this.pictures.setFromLibavcodec(true);
@@ -102,6 +122,7 @@ export class UnitDecoder {
 
   private startLayer(layer: Layer | undefined): void {
     if (!layer) return this.warnings.warn('a damaged video object layer header was ignored');
+    this.objects?.endFrame();
     const before = this.layer;
     try {
       this.checkLayer(layer);
@@ -122,15 +143,35 @@ export class UnitDecoder {
       );
   }
 
-  private decodeVop(unit: Uint8Array, mustBeWhole: boolean): boolean {
-    const { layer, timeline, regions } = this;
+  private decodePicture(unit: Uint8Array, mustBeWhole: boolean): boolean {
+    const { layer, objects } = this;
+    const object = objectOf(unit);
+    if (layer && !object) return this.decodeVop(unit, layer, mustBeWhole);
+    if (layer && object && objects) return objects.decode(object, unit, layer, mustBeWhole);
+    this.regions = undefined;
+    this.frames.dropTimestamp();
+    if (this.refused) throw this.refused;
+    this.warnings.warn(
+      `frames before the first ${layer ? 'list of objects' : 'video object layer header'} were skipped`,
+    );
+    return true;
+  }
+
+  private frameOf({ data, time, concealed, regions }: Composition): Mpeg4Frame {
+    const { width, height, ticksPerSecond } = this.layer as Layer;
+    const timestamp = Math.round((1e6 * time) / ticksPerSecond);
+    const frame: Mpeg4Frame = { format: 'I420', width, height, data, timestamp, concealed };
+    if (regions) frame.regions = regions;
+    if (this.colorSpace) frame.colorSpace = { ...this.colorSpace };
+    return frame;
+  }
+
+  private decodeVop(unit: Uint8Array, layer: Layer, mustBeWhole: boolean): boolean {
+    if (this.options.object) throw notObjects(this.options.object);
+    const { regions } = this;
+    if (this.objects) this.restart([]);
+    const { timeline, pictures } = this;
     if (!mustBeWhole) this.regions = undefined;
-    if (!layer) {
-      this.frames.dropTimestamp();
-      if (this.refused) throw this.refused;
-      this.warnings.warn('frames before the first video object layer header were skipped');
-      return true;
-    }
     const header = readVopHeader(unit, layer);
     if (mustBeWhole && header.isDamaged) return false;
     const time = timeline.timeOf(header, layer.ticksPerSecond);
@@ -146,27 +187,18 @@ export class UnitDecoder {
       return true;
     }
 
-    const distances = header.type === VopType.B ? timeline.distancesTo(time) : HALFWAY;
-    const outcome = this.pictures.decode(unit, header, distances ?? HALFWAY);
+    const distances = header.type === VopType.B ? timeline.distancesTo(time) : undefined;
+    const outcome = pictures.decode(unit, header, distances);
     if (mustBeWhole && outcome !== Outcome.whole) return false;
     const lacksKeyFrame = header.type === VopType.P && timeline.references === 0;
     timeline.advance(header, time);
-    const frame: Mpeg4Frame = {
-      format: 'I420',
-      width: layer.width,
-      height: layer.height,
-      data: this.pictures.commit(),
-      timestamp: Math.round((1e6 * time) / layer.ticksPerSecond),
-      concealed: lacksKeyFrame || header.isDamaged ? macroblocksOf(layer) : this.pictures.concealed,
-    };
-    if (regions) frame.regions = regions;
+    const concealed = lacksKeyFrame || header.isDamaged ? pictures.macroblocks : pictures.concealed;
     this.regions = undefined;
-    if (this.colorSpace) frame.colorSpace = { ...this.colorSpace };
-    this.queue(frame, header.type === VopType.B, layer);
+    this.queue(this.frameOf({ data: pictures.commit(), time, concealed, regions }), header.type === VopType.B, layer);
 
     this.frameCount++;
     if (lacksKeyFrame) this.warnings.warn('the stream does not start with a key frame; what is missing is grey');
-    if (outcome === Outcome.damaged || !distances) {
+    if (outcome === Outcome.damaged || (header.type === VopType.B && !distances)) {
       this.warnings.warn('damaged or missing data was concealed', `, first in coded frame ${this.frameCount}`);
     }
     return true;
