@@ -16,6 +16,32 @@ const CODERS: WaveletCoder[] = ['pswtc', 'ezw', 'spiht'];
 
 type Figures = Record<'psnr' | 'largestError' | 'milliseconds' | 'encoderMemory' | 'decoderMemory', number>;
 
+interface Claim {
+  title: string;
+  digits: number;
+  /** By how much PSWTC is ahead on one picture, and the least that the paper claims. */
+  margin(coders: Figures[]): number;
+  least: number;
+}
+
+const savingOf =
+  (key: keyof Figures) =>
+  ([pswtc, ezw]: Figures[]): number =>
+    100 * (1 - pswtc[key] / ezw[key]);
+
+const CLAIMS: Claim[] = [
+  { title: 'dB over EZW', digits: 2, least: 0.22, margin: ([pswtc, ezw]) => pswtc.psnr - ezw.psnr },
+  {
+    title: "Largest error below EZW's",
+    digits: 1,
+    least: 2,
+    margin: ([pswtc, ezw]) => ezw.largestError - pswtc.largestError,
+  },
+  { title: 'dB over SPIHT', digits: 2, least: 0, margin: ([pswtc, , spiht]) => pswtc.psnr - spiht.psnr },
+  { title: "% of EZW's time saved", digits: 0, least: 0, margin: savingOf('milliseconds') },
+  { title: "% of EZW's encoder memory saved", digits: 0, least: 0, margin: savingOf('encoderMemory') },
+];
+
 /** Each coder's figures for one picture. */
 async function measure(frame: Frame, bpp: number): Promise<Figures[]> {
   const roundTrip = async (coder: WaveletCoder) => decodeWavelet(await encodeWavelet(frame, { bpp, coder }));
@@ -52,19 +78,19 @@ export default async function run(filters: string[]): Promise<void> {
     title,
     ...RATES.map((_, rate) => CODERS.map((_, coder) => meansOf(key, coder)[rate].toFixed(digits)).join(' / ')),
   ];
-  const gainsOver = (coder: number): string[] => [
-    `Gain over ${CODERS[coder].toUpperCase()}, dB: mean (least)`,
+  const claimRow = ({ title, digits, margin, least }: Claim): string[] => [
+    title,
     ...results.map((rate) => {
-      const gains = rate.map((picture) => picture[0].psnr - picture[coder].psnr);
-      return `${mean(gains).toFixed(2)} (${Math.min(...gains).toFixed(2)})`;
+      const margins = rate.map(margin);
+      return `${mean(margins).toFixed(digits)} (${margins.filter((value) => value >= least).length})`;
     }),
   ];
+  const rates = RATES.map((bpp) => `${bpp} bpp, ${8 / bpp}:1`);
+  printTable([`Mean (pictures of ${pictures.length} where it holds)`, ...rates], CLAIMS.map(claimRow));
   printTable(
-    ['PSWTC / EZW / SPIHT', ...RATES.map((bpp) => `${bpp} bpp, ${8 / bpp}:1`)],
+    ['PSWTC / EZW / SPIHT', ...rates],
     [
       row('PSNR, dB', 'psnr', 2),
-      gainsOver(1),
-      gainsOver(2),
       row('Largest error', 'largestError', 1),
       row('Encoding and decoding, ms', 'milliseconds', 2),
       row("Encoder's memory, KB", 'encoderMemory', 0),

@@ -32,7 +32,7 @@ export const TAGS = {
 } as const;
 export const FIRST_ESSENTIAL_TAG = 128;
 
-/** The tree coder. `pswtc` is the best and the fastest; the other two are the classic ones that it is measured against. */
+/** The tree coder. `pswtc` gives the best pictures; the other two are the classic ones that it is measured against. */
 export type WaveletCoder = (typeof CODERS)[number];
 
 /** In pixels; `right` and `bottom` are exclusive. Its coefficients come `boost` bit planes early. */
