@@ -2,6 +2,7 @@
 import { toBytes } from './bytes.js';
 import { checkOption } from './checks.js';
 import { CodecError } from './errors.js';
+import { classOf, type Platform } from './web-types.js';
 
 export type Bytes = ArrayBuffer | ArrayBufferView;
 
@@ -11,11 +12,21 @@ export interface DecoderPacket {
   timestamp?: number;
 }
 
+/** What a video decoder takes: a packet, WebCodecs' form of one, or any piece of a stream. */
+export type DecoderInput<Packet = DecoderPacket> = Packet | Platform<'EncodedVideoChunk'> | Bytes;
+
+const isChunk = (value: unknown): value is EncodedVideoChunk => classOf(value) === 'EncodedVideoChunk';
+
 export const isBytes = (value: unknown): value is Bytes => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
 
 /** Bare bytes count as a packet with no time. */
-export function checkPacket(input: DecoderPacket | Bytes): { data: Uint8Array; timestamp: number | undefined } {
+export function checkPacket(input: DecoderInput): { data: Uint8Array; timestamp: number | undefined } {
   if (typeof input !== 'object' || input === null) checkOption.fail('input', input, 'a Uint8Array or a packet');
+  if (isChunk(input)) {
+    const data = new Uint8Array(input.byteLength);
+    input.copyTo(data);
+    return { data, timestamp: input.timestamp };
+  }
   const { data, timestamp } = isBytes(input) ? { data: input, timestamp: undefined } : input;
   if (timestamp !== undefined) checkOption.finite('packet.timestamp', timestamp);
   return { data: toBytes('packet.data', data), timestamp };

@@ -1,11 +1,14 @@
 import { checkOption } from '../core/checks.js';
+import { Closable } from '../core/closable.js';
 import type { ColorSpace } from '../core/color-space.js';
 import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { FrameClock } from '../core/frame-clock.js';
+import { FrameIntake } from '../core/frame-intake.js';
 import type { Packet } from '../core/packet.js';
 import { streamColorSpace } from '../core/stream-color.js';
 import { resolveVideoFrame } from '../core/video-options.js';
+import type { FrameInput } from '../core/web-types.js';
 import { PIPELINE } from '../schedules/pipeline.js';
 import { JobRing } from '../schedules/ring.js';
 import { startRunner } from '../schedules/start.js';
@@ -21,10 +24,11 @@ interface Running {
 }
 
 /** Encodes frames to an MPEG-4 Part 2 Simple Profile stream. Each key packet carries the stream's headers. */
-export class Mpeg4Encoder {
+export class Mpeg4Encoder extends Closable {
   /** For `TrackingEncoder`. The quantiser can change by only 2 a macroblock, so deep regions cost more than in H.264. */
   readonly smallTargetStrength: number = 0.6;
   #running: Running | undefined;
+  readonly #intake = new FrameIntake();
   readonly #settings: Settings;
   readonly #schedule: 'single' | 'pipeline';
   readonly #clock: FrameClock;
@@ -32,6 +36,7 @@ export class Mpeg4Encoder {
   #hasRepeated = false;
 
   private constructor(engine: EncoderEngine, settings: Settings) {
+    super();
     this.#running = { engine, ring: new JobRing(engine.runner, engine.slots) };
     this.#settings = settings;
     this.#schedule = engine.runner.schedule;
@@ -61,7 +66,22 @@ export class Mpeg4Encoder {
   }
 
   /** Takes one frame, and returns the packets that are ready. A refused frame leaves the stream as it was. */
-  async encode(frame: Frame, options: Mpeg4EncodeOptions = {}): Promise<Packet[]> {
+  encode(frame: FrameInput, options: Mpeg4EncodeOptions = {}): Promise<Packet[]> {
+    return this.#intake.take(frame, (samples) => this.#encode(samples, options));
+  }
+
+  /** Returns the packets still in the pipeline. More frames may follow. */
+  flush(): Promise<Packet[]> {
+    return this.#intake.inTurn(() => this.#flush());
+  }
+
+  /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
+  close(): void {
+    this.#running?.engine.runner.close();
+    this.#running = undefined;
+  }
+
+  async #encode(frame: Frame, options: Mpeg4EncodeOptions): Promise<Packet[]> {
     const { engine, ring } = this.#open();
     const frames = await ring.push((slot, index) => {
       const checked = resolveVideoFrame(frame, this.#settings);
@@ -77,15 +97,8 @@ export class Mpeg4Encoder {
     return frames.map((coded) => this.#deliver(coded));
   }
 
-  /** Returns the packets still in the pipeline. More frames may follow. */
-  async flush(): Promise<Packet[]> {
+  async #flush(): Promise<Packet[]> {
     return (await this.#open().ring.drain()).map((coded) => this.#deliver(coded));
-  }
-
-  /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
-  close(): void {
-    this.#running?.engine.runner.close();
-    this.#running = undefined;
   }
 
   #open(): Running {

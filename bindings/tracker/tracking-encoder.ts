@@ -1,9 +1,12 @@
 import { checkOption } from '../core/checks.js';
+import { Closable } from '../core/closable.js';
 import { CodecError } from '../core/errors.js';
 import type { CheckedFrame, Frame } from '../core/frame.js';
+import { FrameIntake } from '../core/frame-intake.js';
 import type { Packet } from '../core/packet.js';
 import type { Region } from '../core/region.js';
 import { checkTargetStrength, type TargetStrength, withStrength } from '../core/region-strength.js';
+import type { FrameInput } from '../core/web-types.js';
 import { JobRing } from '../schedules/ring.js';
 import type { Runner } from '../schedules/runner.js';
 import { SCHEDULE_OPTION_KEYS, type ScheduleOptions, startRunner } from '../schedules/start.js';
@@ -47,15 +50,17 @@ interface Running {
 }
 
 /** Puts a tracker in front of an encoder, which then spends its bits on the target. */
-export class TrackingEncoder {
+export class TrackingEncoder extends Closable {
   /** With `pipeline`, the tracker runs on a worker, a few frames ahead of the coder. */
   readonly schedule: 'single' | 'pipeline';
   #running: Running | undefined;
+  readonly #intake = new FrameIntake();
   #lastCall: Promise<unknown> = Promise.resolve();
   readonly #coder: RegionCoder;
   readonly #options: TrackingEncoderOptions;
 
   private constructor(runner: Running['runner'], coder: RegionCoder, options: TrackingEncoderOptions) {
+    super();
     this.schedule = runner.schedule;
     const ring = new JobRing<TrackedFrame>(runner, runner.schedule === 'single' ? 1 : PIPELINE_SLOTS);
     this.#running = { runner, engine: new TrackerEngine(runner.wasm, options), ring, copies: [] };
@@ -80,7 +85,23 @@ export class TrackingEncoder {
   }
 
   /** Takes one frame, and returns the packets that are ready. */
-  encode(frame: Frame, options: TrackOptions & { keyFrame?: boolean } = {}): Promise<Packet[]> {
+  encode(frame: FrameInput, options: TrackOptions & { keyFrame?: boolean } = {}): Promise<Packet[]> {
+    return this.#intake.take(frame, (samples) => this.#encode(samples, options));
+  }
+
+  /** Returns the packets still in the tracker and the coder. More frames may follow. */
+  flush(): Promise<Packet[]> {
+    return this.#intake.inTurn(() => this.#flush());
+  }
+
+  /** Ends the worker, and closes the coder too. Frames not flushed are dropped. */
+  close(): void {
+    this.#running?.runner.close();
+    this.#running = undefined;
+    this.#coder.close();
+  }
+
+  #encode(frame: Frame, options: TrackOptions & { keyFrame?: boolean }): Promise<Packet[]> {
     return this.#inTurn(async ({ runner, engine, ring, copies }) => {
       checkOption.object('options', options, ['keyFrame', 'box']);
       const keyFrame = checkOption.boolean('keyFrame', options.keyFrame ?? false);
@@ -94,19 +115,11 @@ export class TrackingEncoder {
     });
   }
 
-  /** Returns the packets still in the tracker and the coder. More frames may follow. */
-  flush(): Promise<Packet[]> {
+  #flush(): Promise<Packet[]> {
     return this.#inTurn(async ({ ring }) => [
       ...(await this.#code(await ring.drain())),
       ...(await this.#coder.flush()),
     ]);
-  }
-
-  /** Ends the worker, and closes the coder too. Frames not flushed are dropped. */
-  close(): void {
-    this.#running?.runner.close();
-    this.#running = undefined;
-    this.#coder.close();
   }
 
   /** A slot must not be filled again until the coder has taken the frame in it. */

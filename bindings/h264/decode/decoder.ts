@@ -1,6 +1,7 @@
 import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
-import { checkPacket, guarded, isBytes } from '../../core/decoder-calls.js';
+import { Closable } from '../../core/closable.js';
+import { checkPacket, type DecoderInput, guarded, isBytes } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
 import { checkUnitSize, hasStartCode, splitUnits, UnitSplitter } from '../../core/start-code-units.js';
 import { parseDescription, splitByLength } from './description.js';
@@ -11,7 +12,7 @@ import { isSlice, UnitDecoder } from './unit-decoder.js';
 const nalUnitsOf = (units: Uint8Array[]): Uint8Array[] => units.filter(hasStartCode).map((unit) => unit.subarray(3));
 
 /** Decodes progressive 8-bit H.264 of the Constrained Baseline, Main and High profiles. */
-export class H264Decoder {
+export class H264Decoder extends Closable {
   #units: UnitDecoder | undefined;
   readonly #splitter = new UnitSplitter();
   /** How much of the splitter's pending unit is decoded already. Infinity once nothing more of it can matter. */
@@ -22,6 +23,7 @@ export class H264Decoder {
   #stream: { firstPicture: number; head?: number[] } = { firstPicture: 0 };
 
   private constructor(units: UnitDecoder, lengthBytes: number) {
+    super();
     this.#units = units;
     this.#lengthBytes = lengthBytes;
   }
@@ -49,7 +51,7 @@ export class H264Decoder {
   }
 
   /** Takes a packet, or any piece of an Annex B stream, and returns the frames that are now due, in display order. */
-  async decode(input: H264Packet | ArrayBuffer | ArrayBufferView): Promise<H264Frame[]> {
+  async decode(input: DecoderInput<H264Packet>): Promise<H264Frame[]> {
     return this.#run((units) => {
       if (isBytes(input) && this.#lengthBytes === 0) return this.#decodePiece(units, toBytes('input', input));
       const { data, timestamp } = checkPacket(input);

@@ -1,9 +1,12 @@
+import { Closable } from '../../core/closable.js';
 import { CodecError } from '../../core/errors.js';
 import type { CheckedFrame, Frame } from '../../core/frame.js';
 import { FrameClock } from '../../core/frame-clock.js';
+import { FrameIntake } from '../../core/frame-intake.js';
 import type { Packet } from '../../core/packet.js';
 import { streamColorSpace } from '../../core/stream-color.js';
 import { resolveVideoFrame } from '../../core/video-options.js';
+import type { FrameInput } from '../../core/web-types.js';
 import { JobRing } from '../../schedules/ring.js';
 import { startRunner } from '../../schedules/start.js';
 import { wavefrontPlan } from '../../schedules/wavefront.js';
@@ -38,8 +41,9 @@ function levelOf(settings: Settings): Level & { fits: boolean } {
 }
 
 /** Encodes frames to an H.264 Annex B stream. Each key packet carries the parameter sets. */
-export class H264Encoder {
+export class H264Encoder extends Closable {
   #running: Running | undefined;
+  readonly #intake = new FrameIntake();
   readonly #settings: Settings;
   readonly #level: Level;
   readonly #schedule: 'single' | 'wavefront';
@@ -52,6 +56,7 @@ export class H264Encoder {
   #shown = 0;
 
   private constructor(engine: EncoderEngine, settings: Settings, level: Level) {
+    super();
     this.#running = {
       engine,
       planner: new Planner<Timed>(settings, (...args) => engine.adapt(...args)),
@@ -100,7 +105,23 @@ export class H264Encoder {
    * Takes one frame, and returns the packets that are ready, in decoding order. A refused frame leaves the stream as
    * it was.
    */
-  async encode(frame: Frame, options: H264EncodeOptions = {}): Promise<Packet[]> {
+  encode(frame: FrameInput, options: H264EncodeOptions = {}): Promise<Packet[]> {
+    return this.#intake.take(frame, (samples) => this.#encode(samples, options));
+  }
+
+  /** Codes the frames still held back, and returns all the packets to come. More frames may follow. */
+  flush(): Promise<Packet[]> {
+    return this.#intake.inTurn(() => this.#flush());
+  }
+
+  /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
+  close(): void {
+    this.#running?.engine.runner.close();
+    this.#running = undefined;
+    this.#unshown.clear();
+  }
+
+  async #encode(frame: Frame, options: H264EncodeOptions): Promise<Packet[]> {
     const running = this.#open();
     const finished = await running.ring.push((slot) => {
       this.#takeIn(running, frame, options);
@@ -109,8 +130,7 @@ export class H264Encoder {
     return this.#deliver(finished);
   }
 
-  /** Codes the frames still held back, and returns all the packets to come. More frames may follow. */
-  async flush(): Promise<Packet[]> {
+  async #flush(): Promise<Packet[]> {
     const running = this.#open();
     const { ring } = running;
     const calls = Array.from({ length: this.#settings.delay }, () =>
@@ -118,13 +138,6 @@ export class H264Encoder {
     );
     const packets = [...calls, ring.drain()].map(async (call) => this.#deliver(await call));
     return (await Promise.all(packets)).flat();
-  }
-
-  /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
-  close(): void {
-    this.#running?.engine.runner.close();
-    this.#running = undefined;
-    this.#unshown.clear();
   }
 
   #open(): Running {

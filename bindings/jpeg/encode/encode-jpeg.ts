@@ -1,5 +1,7 @@
 import { checkOption } from '../../core/checks.js';
-import { type Frame, resolveFrame } from '../../core/frame.js';
+import { resolveFrame } from '../../core/frame.js';
+import { isWebImage, readFrame } from '../../core/web-frames.js';
+import type { FrameInput } from '../../core/web-types.js';
 import { Coder } from './coder.js';
 import { checkBoundable } from './max-error.js';
 import { createInstance, type EncoderInstance } from './module.js';
@@ -18,9 +20,9 @@ let idle: { instance: EncoderInstance; module: WebAssembly.Module | undefined } 
  * Encodes a frame as a JPEG file: baseline for 8 bits a sample, 12-bit extended for more.
  * `GRAY16` is taken as sensor counts, which `decodeJpeg` gives back.
  */
-export async function encodeJpeg(frame: Frame, options: JpegEncodeOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
+export async function encodeJpeg(frame: FrameInput, options: JpegEncodeOptions = {}): Promise<Uint8Array<ArrayBuffer>> {
   checkOption.object('options', options, [...CODING_KEYS, 'protectTargets', 'maxError']);
-  const checked = resolveFrame(frame);
+  const checked = resolveFrame(isWebImage(frame) ? await readFrame(frame) : frame);
   const { format, width, height, bitDepth, colorSpace } = checked;
   const settings = resolveSettings({ format, width, height, bitDepth, colorSpace }, options, false);
   const regions = toMcuRegions(options.regions, settings);

@@ -1,4 +1,5 @@
 import { checkFrame, checkOption } from '../../core/checks.js';
+import { Closable } from '../../core/closable.js';
 import { checkColorSpace, type ColorSpace } from '../../core/color-space.js';
 import { CodecError } from '../../core/errors.js';
 import {
@@ -47,7 +48,7 @@ function checkSource(options: JpegStripOptions): Source {
  * Encodes frame after frame as their rows arrive, holding one strip of 8 rows (16 for 4:2:0).
  * Each frame becomes one JPEG file, so the bytes of several make a Motion JPEG stream. Use one encoder a camera.
  */
-export class JpegStripEncoder {
+export class JpegStripEncoder extends Closable {
   /** Bytes come out each time this many rows are in. */
   readonly stripHeight: number;
   private coder: Coder | undefined;
@@ -57,6 +58,7 @@ export class JpegStripEncoder {
   private nextRow = 0;
 
   private constructor(coder: Coder, regions: BlockRegion[]) {
+    super();
     const { range, maxBytes } = coder.settings;
     this.coder = coder;
     this.stripHeight = coder.stripHeight;

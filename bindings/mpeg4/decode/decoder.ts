@@ -1,6 +1,7 @@
 import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
-import { checkPacket, guarded, isBytes } from '../../core/decoder-calls.js';
+import { Closable } from '../../core/closable.js';
+import { checkPacket, type DecoderInput, guarded, isBytes } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
 import { type Mpeg4Object, OBJECTS } from '../objects/format.js';
 import type { Mpeg4Frame } from './frame-queue.js';
@@ -27,8 +28,10 @@ export interface Mpeg4Packet {
 }
 
 /** Decodes MPEG-4 Part 2 video to I420 frames. */
-export class Mpeg4Decoder {
-  private constructor(private stream: StreamDecoder | undefined) {}
+export class Mpeg4Decoder extends Closable {
+  private constructor(private stream: StreamDecoder | undefined) {
+    super();
+  }
 
   static async create(options: Mpeg4DecoderOptions = {}): Promise<Mpeg4Decoder> {
     checkOption.object('options', options, ['description', 'maxPixels', 'object', 'onWarning', 'module']);
@@ -47,7 +50,7 @@ export class Mpeg4Decoder {
   }
 
   /** Takes a packet, or any piece of a stream, and returns the frames that are now due, in display order. */
-  async decode(input: Mpeg4Packet | ArrayBuffer | ArrayBufferView): Promise<Mpeg4Frame[]> {
+  async decode(input: DecoderInput<Mpeg4Packet>): Promise<Mpeg4Frame[]> {
     return this.run((stream) => {
       if (isBytes(input)) return stream.decodePiece(toBytes('input', input));
       const { data, timestamp } = checkPacket(input);

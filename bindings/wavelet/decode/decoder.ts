@@ -1,7 +1,9 @@
 import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
+import { Closable } from '../../core/closable.js';
 import { CodecError } from '../../core/errors.js';
 import { type Frame, packedSize } from '../../core/frame.js';
+import type { Packet } from '../../core/packet.js';
 import { SCHEDULE_OPTION_KEYS, type ScheduleOptions } from '../../schedules/start.js';
 import { RecordSplitter } from '../container/splitter.js';
 import { startFields } from '../engine.js';
@@ -14,7 +16,7 @@ export interface WaveletDecoderOptions extends WaveletReadOptions, ScheduleOptio
 const MAX_CALL_BYTES = 2 ** 30;
 
 /** Decodes a `.fcw` sequence. It starts anywhere in one, and after damage it warns and goes on at the next frame. */
-export class WaveletDecoder {
+export class WaveletDecoder extends Closable {
   /** The schedule that runs the decoder's stages. */
   readonly schedule: 'fields' | 'single';
   #engine: DecoderEngine | undefined;
@@ -27,6 +29,7 @@ export class WaveletDecoder {
     engine: DecoderEngine,
     private readonly settings: ReadSettings,
   ) {
+    super();
     this.#engine = engine;
     this.schedule = engine.runner.schedule;
     this.#splitter = new RecordSplitter(settings.warn);
@@ -38,9 +41,9 @@ export class WaveletDecoder {
     return new WaveletDecoder(new DecoderEngine(await startFields(decoderModule, options)), settings);
   }
 
-  /** Takes a packet's data, or any piece of a file, and returns the frames that are ready. */
-  async decode(input: Uint8Array | ArrayBuffer): Promise<Frame[]> {
-    const bytes = toBytes('bytes', input);
+  /** Takes a packet, or any piece of a file, and returns the frames that are ready. */
+  async decode(input: Uint8Array | ArrayBuffer | Pick<Packet, 'data'>): Promise<Frame[]> {
+    const bytes = toBytes('bytes', (input as Partial<Packet> | undefined)?.data ?? input);
     return this.#inTurn(async (engine) => {
       this.#splitter.append(bytes);
       await this.#startRecords(engine, false);

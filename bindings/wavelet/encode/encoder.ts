@@ -1,9 +1,12 @@
 import { checkOption } from '../../core/checks.js';
+import { Closable } from '../../core/closable.js';
 import { CodecError } from '../../core/errors.js';
 import { type CheckedFrame, type Frame, resolveFrame } from '../../core/frame.js';
+import { FrameIntake } from '../../core/frame-intake.js';
 import type { Packet } from '../../core/packet.js';
 import { toRatio } from '../../core/ratio.js';
 import type { Region } from '../../core/region.js';
+import type { FrameInput } from '../../core/web-types.js';
 import { SCHEDULE_OPTION_KEYS, type ScheduleOptions } from '../../schedules/start.js';
 import { startFields } from '../engine.js';
 import { EncoderEngine, encoderModule } from './engine.js';
@@ -36,10 +39,11 @@ function settingsOf(options: WaveletEncoderOptions, frameRate: number): Settings
 }
 
 /** Encodes frames to `.fcw` records. A file is the packets' data, one after another. */
-export class WaveletEncoder {
+export class WaveletEncoder extends Closable {
   /** The schedule that runs the encoder's stages. */
   readonly schedule: 'fields' | 'single';
   #engine: EncoderEngine | undefined;
+  readonly #intake = new FrameIntake({ keepsAlpha: true });
   readonly #frameRatio: [number, number];
   /** The last timestamp that a frame brought, and how many frames have gone by since. */
   #clock = { start: 0, frames: 0 };
@@ -50,6 +54,7 @@ export class WaveletEncoder {
     private readonly frameRate: number,
     private readonly size: { width?: number; height?: number },
   ) {
+    super();
     this.#engine = engine;
     this.#frameRatio = toRatio(frameRate, MAX_TERM);
     this.schedule = engine.runner.schedule;
@@ -70,7 +75,22 @@ export class WaveletEncoder {
   }
 
   /** Takes one frame, and returns the packets that are ready. A refused frame leaves the stream as it was. */
-  async encode(frame: Frame, options: WaveletFrameOptions = {}): Promise<Packet[]> {
+  encode(frame: FrameInput, options: WaveletFrameOptions = {}): Promise<Packet[]> {
+    return this.#intake.take(frame, (samples) => this.#encode(samples, options));
+  }
+
+  /** Returns the packets of the frames still in flight. More frames may follow. */
+  flush(): Promise<Packet[]> {
+    return this.#intake.inTurn(() => this.#flush());
+  }
+
+  /** Ends the workers and lets go of the memory. Calling it again does nothing. */
+  close(): void {
+    this.#engine?.runner.close();
+    this.#engine = undefined;
+  }
+
+  async #encode(frame: Frame, options: WaveletFrameOptions): Promise<Packet[]> {
     const engine = this.#openEngine();
     checkOption.object('options', options, ['regions', 'keyFrame']);
     checkOption.boolean('keyFrame', options.keyFrame ?? false);
@@ -92,15 +112,8 @@ export class WaveletEncoder {
     });
   }
 
-  /** Returns the packets of the frames still in flight. More frames may follow. */
-  async flush(): Promise<Packet[]> {
+  async #flush(): Promise<Packet[]> {
     return this.#openEngine().ring.drain();
-  }
-
-  /** Ends the workers and lets go of the memory. Calling it again does nothing. */
-  close(): void {
-    this.#engine?.runner.close();
-    this.#engine = undefined;
   }
 
   #openEngine(): EncoderEngine {
