@@ -1,5 +1,4 @@
 // FFmpeg's decode, and ours, must equal the encoder's reconstruction, byte for byte and with no warning.
-import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus, hasProgram } from '../support/environment.js';
 import { ffmpegNative } from '../support/ffmpeg.js';
@@ -130,24 +129,4 @@ it('keeps every macroblock within 3200 bits by sending samples as they are', asy
       if (qp === 0) expect(pictures[1]).toEqual(frames[1].data.map((sample) => Math.max(1, sample)));
     }
   }
-});
-
-// A change to any of these is a change of output, and must be meant.
-it.each([
-  ['moving', { preset: 'fast', qp: 26 }, 'c953f8e797eb7de7'],
-  ['moving', { preset: 'fastest', qp: 33 }, '3582b2334d586686'],
-  ['moving', { qp: 26 }, 'd20839df110aaf13'],
-  ['moving', { preset: 'best', crf: 30 }, '3d06fb249b1281fa'],
-  [
-    'moving',
-    { latency: 'realtime', bitrate: 120_000, intraRefresh: true, gop: 10, maxSliceBytes: 200 },
-    'a2944746a8c262c6',
-  ],
-  ['moving', { bitrate: 120_000, gop: 12 }, '71735e5b4e40f68b'],
-  ['surveillance', {}, '17b8857815cdc1f4'],
-  ['screen', { qp: 14 }, 'b6107ba8bb562def'],
-  ['saturatedNoise', { qp: 50 }, '86a66bc23ae5998e'],
-])('gives the pinned bytes for %s with %j', async (scene, options, hash) => {
-  const { stream } = await encodeFrames(paintFrames(SCENES[scene], 176, 100, 30), options);
-  expect(createHash('sha256').update(stream).digest('hex').slice(0, 16)).toBe(hash);
 });

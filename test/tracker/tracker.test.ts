@@ -1,9 +1,7 @@
-import { createHash } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { type Frame, packedSize, PIXEL_FORMATS } from '../../bindings/core/frame.js';
 import { Tracker } from '../../bindings/tracker/index.js';
 import { Random } from '../support/random.js';
-import { paintFrames, SCENES as CODEC_SCENES } from '../support/scenes.js';
 import { HEIGHT, render, SCENES, WIDTH } from './scenes.js';
 import { trackAll } from './support.js';
 
@@ -62,14 +60,6 @@ it('takes a new target in any frame', async () => {
   await tracker.track(frames[0]);
   const box = { x: 300, y: 100, width: 40, height: 30 };
   expect((await tracker.track(frames[1], { box })).box).toEqual({ ...box, width: 20 });
-});
-
-it('keeps its output steady', async () => {
-  const tracks = await trackAll(paintFrames(CODEC_SCENES.surveillance, 176, 96, 24));
-  expect(tracks.at(-1).state).toBe('tracking');
-  expect(createHash('sha256').update(JSON.stringify(tracks)).digest('hex').slice(0, 16)).toMatchInlineSnapshot(
-    `"242141363134022e"`,
-  );
 });
 
 it('gives finite boxes inside the picture for any size, format, content and first box', async () => {

@@ -48,31 +48,6 @@ describe('a decoder written from the format page', () => {
   });
 });
 
-it('keeps its output', async () => {
-  const [grey, colour, counts] = [
-    picture('GRAY8', 97, 80),
-    picture('RGB', 50, 41),
-    picture('GRAY16', 40, 33, { bitDepth: 14 }),
-  ];
-  const regions = [{ x: 10, y: 8, width: 20, height: 20 }];
-  const hashes = {};
-  for (const coder of CODERS) {
-    const files = [
-      await encodeWavelet(grey, { bpp: 1, coder }),
-      await encodeWavelet(colour, { ratio: 8, coder, regions, interlacing: 'top-first' }),
-      await encodeWavelet(counts, { lossless: true, coder }),
-    ];
-    hashes[coder] = files.map(hashOf).join(' ');
-  }
-  expect(hashes).toMatchInlineSnapshot(`
-    {
-      "ezw": "91c65eb3352c7cd0 5f77089caf3f2884 4428ca13503454df",
-      "pswtc": "29e833b6962408f6 3847b7d53adfa7c9 423e08855c87988f",
-      "spiht": "88c6485bb389fb43 348961b513970fdf 8e6854bfe2c044dc",
-    }
-  `);
-});
-
 // Written once by this library, and never again: whatever a later release changes, this file must still open.
 it('opens the kept file of version 1', async () => {
   const { frames, warnings } = await decodeSequence(readFileSync(new URL('fixtures/version-1.fcw', import.meta.url)));

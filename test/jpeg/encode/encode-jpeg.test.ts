@@ -1,44 +1,20 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { encodeJpeg } from '../../../bindings/jpeg/index.js';
+import { hashOf } from '../../pinned/case.js';
+import { JPEG_CASES } from '../../pinned/jpeg.js';
 import { decodeGrey, errorsOf } from './oracle.js';
 import { makeCounts, makeFrame } from './pictures.js';
 
 const grey = makeFrame('GRAY8', 120, 90, 8, 70);
 const counts = makeCounts(160, 136, 17000, 6000);
-const CASES = {
-  defaults: [makeFrame('RGB', 121, 91, 8, 70), undefined],
-  'BT.709': [{ ...makeFrame('NV12', 120, 90), colorSpace: { matrix: 'bt709' } }, { restartInterval: 3 }],
-  'deep colour': [makeFrame('RGBA', 50, 40, 16), { subsampling: '4:2:2', quality: 30 }],
-  counts: [counts, {}],
-  ratio: [counts, { ratio: 12 }],
-  targets: [grey, { maxBytes: 1200, protectTargets: true }],
-  regions: [grey, { regions: [{ x: 9, y: 9, width: 30, height: 20 }] }],
-  maxError: [counts, { maxError: 12 }],
-} as const;
 
-const hashOf = (file: Uint8Array) => createHash('sha256').update(file).digest('hex').slice(0, 16);
-
-it('gives the same bytes everywhere, whatever came before and whatever runs alongside', async () => {
-  const entries = Object.entries(CASES);
-  const hashAll = ([name, [frame, options]]) => encodeJpeg(frame, options).then((file) => [name, hashOf(file)]);
-  const together = Object.fromEntries(await Promise.all([...entries, ...entries].map(hashAll)));
-  expect(together).toMatchInlineSnapshot(`
-    {
-      "BT.709": "af2d9d812c5001df",
-      "counts": "82c40c9bc8442cf4",
-      "deep colour": "d7602a864cd0ebd3",
-      "defaults": "6624edde3191be29",
-      "maxError": "83f8ed829d4e506c",
-      "ratio": "4cfef7b72e8c4c29",
-      "regions": "30c9b8d15afc841a",
-      "targets": "98dbe83c556b6a65",
-    }
-  `);
-  for (const entry of entries.toReversed()) {
+it('gives the pinned bytes whatever came before and whatever runs alongside', async () => {
+  const check = async ({ name, hash, run }) => expect(await hashOf((await run()).output), name).toBe(hash);
+  await Promise.all([...JPEG_CASES, ...JPEG_CASES].map(check));
+  for (const pinned of JPEG_CASES.toReversed()) {
     await expect(encodeJpeg(counts, { maxBytes: 50 })).rejects.toThrow();
-    expect(await hashAll(entry)).toEqual([entry[0], together[entry[0]]]);
+    await check(pinned);
   }
 });
 

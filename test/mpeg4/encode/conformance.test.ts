@@ -1,5 +1,4 @@
 // FFmpeg decodes every stream with no warning, to exactly the encoder's reconstruction.
-import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus, hasProgram } from '../../support/environment.js';
 import { ffmpegNative, ffmpegWasm } from '../../support/ffmpeg.js';
@@ -171,14 +170,4 @@ it.skipIf(!hasProgram('ffmpeg') || !hasCorpus())('drifts by under 0.1 dB in 250 
     const drift = psnr(frameOf(output, index), frames[index].data) - psnr(pictures[index], frames[index].data);
     expect(Math.abs(drift)).toBeLessThan(0.1);
   }
-});
-
-// A change that alters these alters every user's output. Update them only together with the figures in docs/benchmarks.
-it.each([
-  [{ preset: 'fast', qp: 4 }, '37a98b29f0dc1c47'],
-  [{ preset: 'best', qp: 4 }, '4d361c943a516fa5'],
-  [{ preset: 'fast', bitrate: 200_000, buffer: 60_000, gop: 12 }, '04e85e82be87804d'],
-] as const)('writes the pinned bytes for %j', async (options, hash) => {
-  const { stream } = await encodeFrames(paintFrames(SCENES.moving, 176, 144, 30), options);
-  expect(createHash('sha256').update(stream).digest('hex').slice(0, 16)).toBe(hash);
 });
