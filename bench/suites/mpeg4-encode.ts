@@ -3,7 +3,7 @@
 import { Mpeg4Encoder, type Mpeg4EncoderOptions } from '../../bindings/mpeg4/index.js';
 import { bdRate, type RatePoint } from '../support/bd-rate.js';
 import { type Clip, cropClip, loadClip } from '../support/clips.js';
-import { race, time } from '../support/measure.js';
+import { race } from '../support/measure.js';
 import { percent, printTable } from '../support/table.js';
 import {
   chosenClips,
@@ -14,6 +14,8 @@ import {
   printBdRates,
   printSpeeds,
   rateCurve,
+  runningSpeeds,
+  speedUpCells,
   wasmFfmpeg,
 } from '../support/video-encoders.js';
 
@@ -35,43 +37,26 @@ const DEFAULTS = mpeg4('');
 const THOROUGH = mpeg4('-mbd rd -trellis 1 -flags +mv4+aic -cmp 2 -subcmp 2 ');
 const native = nativeFfmpeg('FFmpeg mpeg4, native', DEFAULTS);
 
-function size(clips: string[]): Promise<void> {
+async function size(clips: string[]): Promise<void> {
   const thorough = nativeFfmpeg('FFmpeg mpeg4 thorough, native', THOROUGH);
   const pairs = [fast, best, thorough].map((encoder): Pair => [encoder, native]);
-  return printBdRates(pairs, clips, QPS);
+  await printBdRates(pairs, clips, QPS);
 }
 
-function speed(clips: string[]): Promise<void> {
+async function speed(clips: string[]): Promise<void> {
   const peer = wasmFfmpeg('FFmpeg mpeg4, @ffmpeg/core', DEFAULTS);
   const pairs: Pair[] = [
     [fast, peer],
     [best, peer],
     [fast, native],
   ];
-  return printSpeeds(pairs, clips, SPEED_QP);
+  await printSpeeds(pairs, clips, SPEED_QP);
 }
 
-/** Frames a second of encoders that are already running, as they are for a camera. Each round starts at a key frame. */
-async function runningSpeeds(clip: Clip, settings: Options[], rounds: number): Promise<number[]> {
-  const { width, height, frames } = clip;
-  const encoders = await Promise.all(settings.map((options) => create(clip, SPEED_QP, options)));
-  const encodeClip = async (encoder: Mpeg4Encoder): Promise<void> => {
-    for (const [index, data] of frames.entries()) {
-      await encoder.encode({ format: 'I420', width, height, data }, { keyFrame: index === 0 });
-    }
-    await encoder.flush();
-  };
-  const contenders = encoders.map((encoder) => () => time(() => encodeClip(encoder)));
-  const seconds = await race(contenders, rounds);
-  for (const encoder of encoders) encoder.close();
-  return seconds.map((taken) => frames.length / taken);
-}
+const speedsOf = async (clip: Clip, settings: Options[], rounds: number): Promise<number[]> =>
+  runningSpeeds(clip, await Promise.all(settings.map((options) => create(clip, SPEED_QP, options))), rounds);
 
 const bothSchedules = (options: Options): Options[] => [options, { ...options, schedule: 'pipeline' }];
-const speedCells = ([single, pipeline]: number[]): string[] => [
-  ...[single, pipeline].map((speed) => speed.toFixed(0)),
-  `${(pipeline / single).toFixed(2)}×`,
-];
 
 const squareClip = (): Clip => cropClip(loadClip('street'), SQUARE_SIDE, SQUARE_SIDE);
 
@@ -80,10 +65,10 @@ async function pipeline(): Promise<void> {
   const rows: string[][] = [];
   for (const preset of ['fast', 'best'] as const) {
     const settings = bothSchedules({ preset });
-    rows.push([`${preset}, running`, ...speedCells(await runningSpeeds(clip, settings, 9))]);
+    rows.push([`${preset}, running`, ...speedUpCells(await speedsOf(clip, settings, 9))]);
     const fresh = settings.map((options) => async () => (await ours(preset, options).encode(clip, SPEED_QP)).seconds);
     const speeds = (await race(fresh)).map((seconds) => clip.frames.length / seconds);
-    rows.push([`${preset}, ${clip.frames.length} frames from create to close`, ...speedCells(speeds)]);
+    rows.push([`${preset}, ${clip.frames.length} frames from create to close`, ...speedUpCells(speeds)]);
   }
   printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up'], rows);
 }
@@ -110,7 +95,7 @@ async function searchSpeed(): Promise<void> {
   const clip = squareClip();
   const rows: string[][] = [];
   for (const [name, options] of SEARCHES) {
-    rows.push([name, ...speedCells(await runningSpeeds(clip, bothSchedules(options), 3))]);
+    rows.push([name, ...speedUpCells(await speedsOf(clip, bothSchedules(options), 3))]);
   }
   printTable(['Frames/s at 1024×1024', 'single', 'pipeline', 'Speed-up'], rows);
 }

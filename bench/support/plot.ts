@@ -10,13 +10,13 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 260, 48, 20, 32, 44];
 const COLUMNS = 2;
 const LEGEND_HEIGHT = 28;
 /** Told apart with any kind of colour vision. */
-const COLORS = ['#0072b2', '#d55e00', '#009e73', '#777777'];
+export const COLORS = ['#0072b2', '#d55e00', '#009e73', '#777777'];
 
-const text = (x: number, y: number, content: string, anchor = 'middle'): string =>
+export const text = (x: number, y: number, content: string, anchor = 'middle'): string =>
   `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" text-anchor="${anchor}">${content}</text>`;
 
 /** Round values that take in 0 and all of `values`. */
-function ticksFor(values: number[]): number[] {
+export function ticksFor(values: number[]): number[] {
   const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
   const power = 10 ** Math.floor(Math.log10((most - least) / 6));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((size) => size >= (most - least) / 6);

@@ -15,7 +15,7 @@ export interface VideoEncoder {
 }
 
 interface Encoder {
-  encode(frame: Frame): Promise<Packet[]>;
+  encode(frame: Frame, options?: { keyFrame: boolean }): Promise<Packet[]>;
   flush(): Promise<Packet[]>;
   close(): void;
 }
@@ -98,7 +98,8 @@ export function chosenClips(filters: string[]): string[] {
 /** A pair is an encoder and the one that it is measured against. */
 export type Pair = [VideoEncoder, VideoEncoder];
 
-export async function printBdRates(pairs: Pair[], clipNames: string[], qps: number[]): Promise<void> {
+/** Returns each pair's mean. */
+export async function printBdRates(pairs: Pair[], clipNames: string[], qps: number[]): Promise<number[]> {
   const results = pairs.map((): number[] => []);
   for (const name of clipNames) {
     const clip = loadClip(name);
@@ -110,9 +111,11 @@ export async function printBdRates(pairs: Pair[], clipNames: string[], qps: numb
     ['BD-rate of', 'against', ...clipNames, 'Mean'],
     pairs.map(([test, anchor], i) => [test.name, anchor.name, ...[...results[i], mean(results[i])].map(percent)]),
   );
+  return results.map(mean);
 }
 
-export async function printSpeeds(pairs: Pair[], clipNames: string[], qp: number): Promise<void> {
+/** Returns each encoder's geometric mean, in frames a second. */
+export async function printSpeeds(pairs: Pair[], clipNames: string[], qp: number): Promise<Map<VideoEncoder, number>> {
   const encoders = [...new Set(pairs.flat())];
   const speeds = new Map(encoders.map((encoder): [VideoEncoder, number[]] => [encoder, []]));
   for (const name of clipNames) {
@@ -134,4 +137,25 @@ export async function printSpeeds(pairs: Pair[], clipNames: string[], qp: number
       return [test.name, anchor.name, ...[...ratios, geometricMean(ratios)].map((ratio) => `${ratio.toFixed(2)}×`)];
     }),
   );
+  return new Map(encoders.map((encoder) => [encoder, geometricMean(speeds.get(encoder))]));
 }
+
+/** Frames a second of encoders that are already running, as they are for a camera. Each round starts at a key frame. */
+export async function runningSpeeds(clip: Clip, encoders: Encoder[], rounds: number): Promise<number[]> {
+  const { width, height, frames } = clip;
+  const encodeClip = async (encoder: Encoder): Promise<void> => {
+    for (const [index, data] of frames.entries()) {
+      await encoder.encode({ format: 'I420', width, height, data }, { keyFrame: index === 0 });
+    }
+    await encoder.flush();
+  };
+  const contenders = encoders.map((encoder) => () => time(() => encodeClip(encoder)));
+  const seconds = await race(contenders, rounds);
+  for (const encoder of encoders) encoder.close();
+  return seconds.map((taken) => frames.length / taken);
+}
+
+export const speedUpCells = ([single, threaded]: number[]): string[] => [
+  ...[single, threaded].map((speed) => speed.toFixed(0)),
+  `${(threaded / single).toFixed(2)}×`,
+];
