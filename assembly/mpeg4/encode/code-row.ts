@@ -7,7 +7,7 @@ import { beginFrame, endFrame } from './frame';
 import { codeDeltaMacroblock, codeKeyMacroblock, keepMacroblock, skipMacroblock } from './macroblock';
 import { codeTransparentMacroblock, limitObject, objectBits } from './objects';
 import { bitPrice, planQuantisers } from './quantiser-plan';
-import { mappedScale } from './scale';
+import { isMapped, mappedScale } from './scale';
 
 function padPlane(coder: Coder, lines: usize, lineCount: i32, borderLines: i32, pixelBytes: i32): void {
   const encoder = coder.encoder;
@@ -29,12 +29,13 @@ function codeMacroblocks(coder: Coder, row: i32): void {
   coder.source = encoder.firstTile(job, row);
   coder.lambda = bitPrice(coder.scale);
 
+  const hasMaps = isMapped(job, row * columns, columns);
   let proposal = encoder.firstProposal(row);
   for (let column = 0; column < columns; column++) {
     const index = row * columns + column;
     const isTransparent = job.isTransparent(index);
     coder.column = column;
-    if (job.hasMaps && !isTransparent) coder.lambda = bitPrice(mappedScale(job, coder.scale, index));
+    if (hasMaps && !isTransparent) coder.lambda = bitPrice(mappedScale(job, coder.scale, index));
     const running = coder.runningQuantiser;
     const quantiser = min(max(<i32>load<u8>(coder.ceilings + column), running - 2), running + 2);
     if (isTransparent && !job.isRepeat) codeTransparentMacroblock(coder, index);

@@ -6,7 +6,7 @@ import { Place } from './compensate';
 import { BORDER_ROWS, Encoder, Job, Owner } from './context';
 import { sumBlocks } from './exhaustive';
 import { propose } from './propose';
-import { mappedScale } from './scale';
+import { isMapped, mappedScale } from './scale';
 import { averageAcross, Search, SEARCH_BYTES } from './search';
 import { fieldBytes, VectorCursor, vectorX, vectorY } from './vectors';
 
@@ -148,6 +148,7 @@ export class Motion {
     this.interpolate(job, row);
     this.vectors.beginRow(this.field, columns, row);
     this.place.beginRow(job.reference, encoder.toChroma, encoder.stride, row, job.rounding);
+    const hasMaps = isMapped(job, row * columns, columns);
     let proposal = encoder.firstProposal(row);
     let source = encoder.firstTile(job, row);
     for (let column = 0; column < columns; column++, source += TILE_BYTES, proposal = proposal.next) {
@@ -155,7 +156,7 @@ export class Motion {
       if (job.isTransparent(index)) {
         this.vectors.setAll(i32x4.splat(0));
       } else {
-        const scale = job.hasMaps ? mappedScale(job, this.scale, index) : this.scale;
+        const scale = hasMaps ? mappedScale(job, this.scale, index) : this.scale;
         propose(this, job, proposal, source, column, row, scale);
       }
       this.vectors.advance();

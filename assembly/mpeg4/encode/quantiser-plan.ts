@@ -1,6 +1,6 @@
 // The quantiser can change by only 2 a macroblock, so it has to start down before a fine region is reached.
 import { Coder } from './coder';
-import { mappedScale, MAX_QUANTISER, quantiserOf } from './scale';
+import { isMapped, mappedScale, MAX_QUANTISER, quantiserOf } from './scale';
 
 /** From 31 to 1. */
 const LONGEST_RAMP = 15;
@@ -17,7 +17,9 @@ export function bitPrice(scale: f32): i32 {
 export function planQuantisers(coder: Coder): void {
   const encoder = coder.encoder;
   const columns = encoder.columns;
-  if (!coder.job.hasMaps) return memory.fill(coder.ceilings, <u8>quantiserOf(coder.scale), columns);
+  if (!isMapped(coder.job, coder.row * columns, columns + LONGEST_RAMP)) {
+    return memory.fill(coder.ceilings, <u8>quantiserOf(coder.scale), columns);
+  }
   let ceiling = MAX_QUANTISER;
   for (let column = columns + LONGEST_RAMP - 1; column >= 0; column--) {
     const index = min(coder.row * columns + column, encoder.macroblocks - 1);

@@ -14,6 +14,16 @@ export function quantiserOf(scale: f32): i32 {
   return min(<i32>(scale + 0.5), MAX_QUANTISER);
 }
 
+/** Whether the maps may change the scale of any of `count` macroblocks. Most rows have nothing in them. */
+export function isMapped(job: Job, first: i32, count: i32): bool {
+  if (!job.hasMaps) return false;
+  let marks = i32x4.splat(0);
+  for (let at = first; at < first + count; at += 16) {
+    marks = v128.or(marks, v128.or(v128.load(job.regionMap + at), v128.load(job.offsetMap + at)));
+  }
+  return v128.any_true(marks);
+}
+
 /** A macroblock's scale, in a frame that has maps. */
 export function mappedScale(job: Job, frameScale: f32, macroblock: i32): f32 {
   const finer = -(<i32>load<i8>(job.regionMap + macroblock));
