@@ -87,9 +87,12 @@ export class Tracker {
     for (let i = 0; i < candidates.length; i++) {
       const candidate = candidates.at(i);
       const merit = this.meritOf(candidate);
+      const isNew = candidate.hits == 1 && candidate.misses == 0;
+      if (isNew && (pursuit.state == State.Tracking || pursuit.state == State.Coasting)) {
+        candidate.cameFromTarget = pursuit.distanceTo(candidate) < 6 + 1.5 * box.size;
+      }
       if (pursuit.state == State.Tracking && candidate.misses == 0) {
         const isTarget = box.contains(candidate.x, candidate.y, 3) || candidate.contains(box.x, box.y, 0);
-        if (candidate.hits == 1) candidate.cameFromTarget = pursuit.distanceTo(candidate) < 6 + 1.5 * box.size;
         if (pursuit.confidence > 0.8 * pursuit.usualQuality) candidate.isOther = !isTarget;
         if (isTarget) {
           ownMerit = max(ownMerit, merit);
@@ -129,8 +132,11 @@ export class Tracker {
     likeness.look(candidate.x, candidate.y, box.width, box.height);
     const alike = abs(likeness.toLasting());
     if (pursuit.state != State.Tracking) {
-      const isInReach = pursuit.distanceTo(candidate) < 10 + box.size + 6.0 * pursuit.framesUnseen;
-      return pursuit.framesUnseen >= 3 && !candidate.isOther && alike > (isInReach ? 0.3 : 0.7);
+      if (pursuit.framesUnseen < 3 || candidate.isOther) return false;
+      // What sets off from where the target vanished is the target, however it looks against its new background.
+      if (candidate.cameFromTarget && candidate.movesByItself) return true;
+      const reach = 10 + box.size + 6.0 * min(pursuit.framesUnseen, LONGEST_COAST);
+      return alike > (pursuit.distanceTo(candidate) < reach ? 0.3 : 0.7);
     }
     likeness.look(box.x, box.y, box.width, box.height);
     return candidate.movesByItself && alike > max(0.75, abs(likeness.toLasting()) + 0.2);

@@ -21,12 +21,14 @@ export function checkTargetStrength(field: string, strength: TargetStrength | un
 /** The share of the picture's macroblocks that the regions touch. */
 function coverage(regions: readonly Region[], width: number, height: number): number {
   const columns = Math.ceil(width / 16);
-  const touched = new Set<number>();
-  for (const { left, top, right, bottom } of toBlockRegions(regions, width, height, 16)) {
-    for (let row = top; row < bottom; row++)
-      for (let column = left; column < right; column++) touched.add(row * columns + column);
+  const blocks = toBlockRegions(regions, width, height, 16);
+  const all = columns * Math.ceil(height / 16);
+  if (blocks.length === 1) return ((blocks[0].right - blocks[0].left) * (blocks[0].bottom - blocks[0].top)) / all;
+  const touched = new Uint8Array(all);
+  for (const { left, top, right, bottom } of blocks) {
+    for (let row = top; row < bottom; row++) touched.fill(1, row * columns + left, row * columns + right);
   }
-  return touched.size / (columns * Math.ceil(height / 16));
+  return touched.reduce((sum, mark) => sum + mark) / all;
 }
 
 /** Counted up, because engines may differ in `Math.log`. */
@@ -46,8 +48,13 @@ export function withStrength(
   height: number,
   smallTargetStrength = SMALL_TARGET_STRENGTH,
 ): Region[] {
-  if (typeof strength === 'number')
-    return regions.map((region) => ({ ...region, strength: region.strength ?? strength }));
+  if (regions.length === 0) return [];
+  if (typeof strength === 'number') {
+    return regions.map((region) => {
+      const { x, y, width, height } = region;
+      return { x, y, width, height, strength: region.strength ?? strength };
+    });
+  }
   const area = coverage(regions, width, height);
   // The targets' bits a pixel over the background's, when they get `share` of the rate.
   const gainAt = (share: number): number => (area === 1 ? 1 : share / area / ((1 - share) / (1 - area)));

@@ -15,6 +15,8 @@ export interface TrackerExports {
 
 export const trackerModule: EmbeddedModule<TrackerExports> = new EmbeddedModule(base64);
 
+/** The doubles of the module's `Report`. */
+const Field = { x: 0, y: 1, width: 2, height: 3, state: 4, confidence: 5, motionX: 6, motionY: 7 } as const;
 const REPORT_FIELDS = 8;
 const REPORT_BYTES = 64;
 /** The kernels read a little past a frame's end, and up to a row. */
@@ -26,10 +28,11 @@ export function checkSize({ width, height }: TrackerOptions): void {
   checkVideoSize(checkOption.integer('width', width, 1, 2 ** 31), checkOption.integer('height', height, 1, 2 ** 31));
 }
 
-function clip({ x, y, width, height }: Box, picture: Pick<Box, 'width' | 'height'>): Box {
-  const [left, top] = [Math.max(0, x), Math.max(0, y)];
-  const [right, bottom] = [Math.min(picture.width, x + width), Math.min(picture.height, y + height)];
-  return { x: left, y: top, width: right - left, height: bottom - top };
+function clip(x: number, y: number, width: number, height: number, picture: Pick<Box, 'width' | 'height'>): Box {
+  const left = Math.max(0, x);
+  const top = Math.max(0, y);
+  const right = Math.min(picture.width, x + width);
+  return { x: left, y: top, width: right - left, height: Math.min(picture.height, y + height) - top };
 }
 
 /** Returns the part of a caller's box that is in the picture. */
@@ -39,7 +42,7 @@ export function checkBox(box: Box | undefined, picture: Pick<Box, 'width' | 'hei
   for (const key of ['x', 'y', 'width', 'height'] as const) checkOption.finite(`box.${key}`, box[key]);
   for (const key of ['width', 'height'] as const)
     if (box[key] <= 0) checkOption.fail(`box.${key}`, box[key], 'above 0');
-  const clipped = clip(box, picture);
+  const clipped = clip(box.x, box.y, box.width, box.height, picture);
   if (clipped.width > 0 && clipped.height > 0) return clipped;
   const given = [box.x, box.y, box.width, box.height].join();
   throw new CodecError(
@@ -92,19 +95,24 @@ export class TrackerEngine {
 
   /** Slots must be read in the order of their frames. */
   read(slot: number): Track {
-    const [x, y, width, height, stateIndex, confidence, motionX, motionY] = this.reportIn(slot);
-    const state = STATES[stateIndex];
+    const report = this.reportIn(slot);
+    const state = STATES[report[Field.state]];
     const frame = this.framesRead++;
-    const globalMotion = { x: toHundredths(motionX), y: toHundredths(motionY) };
+    const globalMotion = { x: toHundredths(report[Field.motionX]), y: toHundredths(report[Field.motionY]) };
     if (state === 'searching' || state === 'lost')
       return { frame, box: null, state, confidence: 0, error: null, globalMotion };
-    const box = clip({ x: x - width / 2, y: y - height / 2, width, height }, this);
-    for (const key of ['x', 'y', 'width', 'height'] as const) box[key] = toHundredths(box[key]);
+    const width = report[Field.width];
+    const height = report[Field.height];
+    const box = clip(report[Field.x] - width / 2, report[Field.y] - height / 2, width, height, this);
+    box.x = toHundredths(box.x);
+    box.y = toHundredths(box.y);
+    box.width = toHundredths(box.width);
+    box.height = toHundredths(box.height);
     const error = {
       x: toHundredths(box.x + (box.width - this.width) / 2),
       y: toHundredths(box.y + (box.height - this.height) / 2),
     };
-    return { frame, box, state, confidence: toHundredths(confidence), error, globalMotion };
+    return { frame, box, state, confidence: toHundredths(report[Field.confidence]), error, globalMotion };
   }
 
   private reportIn(slot: number): Float64Array {

@@ -199,8 +199,11 @@ export class RateControl {
     if (!this.hasBitrate) return this.frameScale;
     this.account(bits);
     const weightToCome = ((this.weightSoFar + PLAN_TRUST * this.plannedWeight) * (1 - done)) / (done + PLAN_TRUST);
-    const fitting = scaleFor(weightToCome, max<f64>(1, this.softLimit - bits));
-    this.currentScale = clamp(fitting, max(this.plannedScale, 0.9 * this.currentScale), MAX_SCALE);
+    const bitsLeft = max<f64>(1, this.softLimit - bits);
+    const least = max(this.plannedScale, 0.9 * this.currentScale);
+    // Most rows fit, and the power that `scaleFor` takes is slow.
+    const fits = weightToCome <= weigh(bitsLeft, least);
+    this.currentScale = clamp(fits ? least : scaleFor(weightToCome, bitsLeft), least, MAX_SCALE);
     return <f32>this.currentScale;
   }
 
