@@ -120,6 +120,7 @@ export const INPUT_FORMATS: readonly InputFormat[] = [
   { name: 'MPEG-1 or MPEG-2', matches: startCode((code) => code === 0xb3 || code === 0xba), weakSignature: true },
   {
     name: 'MPEG-4 Part 2', matches: startCode((code) => [0x00, 0x20, 0x30, 0x31, 0xb0, 0xb6].includes(code)), weakSignature: true,
+    extensions: ['m4v'],
     ...trackFormat(async (reader) => readBareStream(reader, 'mpeg4')),
   },
   { name: 'H.263', matches: startsWith('\0\0\x80\x02'), weakSignature: true },

@@ -24,6 +24,8 @@ export interface RegionCoder {
   encode(frame: Frame, options: { keyFrame: boolean; regions: Region[]; globalMotion: Vector }): Promise<Packet[]>;
   flush(): Promise<Packet[]>;
   close(): void;
+  /** Anything but `single` says that it codes on workers. By default the tracker then takes none for itself. */
+  readonly schedule?: string;
   /** What the strength `auto` gives a small target. Default 0.7. */
   readonly smallTargetStrength?: number;
 }
@@ -75,7 +77,9 @@ export class TrackingEncoder extends Closable {
     checkSize(options);
     checkTargetStrength('strength', options.strength);
     checkOption.callback('onTrack', options.onTrack);
-    const runner = await startRunner(trackerModule, options, { name: 'pipeline', workers: 1 });
+    // A coder on workers is already a second processor behind a ring, and leaves this thread free to track.
+    const schedule = options.schedule ?? ((coder.schedule ?? 'single') === 'single' ? undefined : 'single');
+    const runner = await startRunner(trackerModule, { ...options, schedule }, { name: 'pipeline', workers: 1 });
     try {
       return new TrackingEncoder(runner, coder, options);
     } catch (error) {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { writeRegionPayload } from '../../bindings/core/region-payload.js';
 import { readRegionsFromSei } from '../../bindings/h264/decode/sei.js';
+import { H264Decoder, H264Encoder } from '../../bindings/h264/index.js';
 import { Mpeg4Decoder, Mpeg4Encoder } from '../../bindings/mpeg4/index.js';
 import { describeInput } from '../../bindings/node/describe.js';
 import { workspace } from '../support/cli.js';
@@ -20,7 +21,10 @@ const regionsOf = (frame: number) =>
   }));
 const expected = frames.map((_, frame) => (frame % 3 ? regionsOf(frame) : undefined));
 
-describe.each([['m4v', Mpeg4Encoder, Mpeg4Decoder]])('.%s', (extension, Encoder, Decoder) => {
+describe.each([
+  ['m4v', Mpeg4Encoder, Mpeg4Decoder],
+  ['264', H264Encoder, H264Decoder],
+])('.%s', (extension, Encoder, Decoder) => {
   async function regionsIn(stream: Uint8Array, pieceBytes = stream.length) {
     const decoder = await Decoder.create();
     const decoded = [];

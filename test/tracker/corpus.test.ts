@@ -4,6 +4,6 @@ import { INFRARED_SEQUENCES, loadSequence, precision, trackAll } from './support
 
 it.skipIf(!hasCorpus()).each([...INFRARED_SEQUENCES, 'otb_crossing'])('stays on the target in %s', async (name) => {
   const { frames, truth } = await loadSequence(name);
-  expect(precision(await trackAll(frames, truth[0]), truth)).toBeGreaterThanOrEqual(name.endsWith('35') ? 0.8 : 0.95);
+  expect(precision(await trackAll(frames, truth[0]), truth)).toBeGreaterThanOrEqual(0.95);
   if (INFRARED_SEQUENCES.includes(name)) expect(precision(await trackAll(frames), truth)).toBeGreaterThanOrEqual(0.85);
 });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { H264Encoder } from '../../bindings/h264/index.js';
 import { Mpeg4Encoder } from '../../bindings/mpeg4/index.js';
 import { TrackingEncoder } from '../../bindings/tracker/index.js';
 import { ffmpegWasm } from '../support/ffmpeg.js';
@@ -37,13 +38,19 @@ function targetOf(lumaOf: (time: number) => ArrayLike<number>) {
   );
 }
 
-describe.each([['m4v', Mpeg4Encoder]])('.%s', (extension, Encoder) => {
-  const create = () => Encoder.create({ ...size, bitrate: 100_000, threads: 1 });
+describe.each([
+  ['m4v', Mpeg4Encoder],
+  ['264', H264Encoder],
+])('.%s', (extension, Encoder) => {
+  const create = (threads = 1) => Encoder.create({ ...size, bitrate: 100_000, threads });
   const tracked = async (options) => feed(await TrackingEncoder.create(await create(), { ...size, ...options }));
 
   it('keeps the target sharper at the same bitrate, with the same bytes on a worker', async () => {
     const [plain, single] = [await feed(await create()), await tracked({ schedule: 'single' })];
     expect((await tracked({ schedule: 'pipeline' })).equals(single)).toBe(true);
+    const beforeWorkers = await TrackingEncoder.create(await create(2), size);
+    expect(beforeWorkers.schedule).toBe('single');
+    expect((await feed(beforeWorkers)).equals(single)).toBe(true);
     const quality = [];
     for (const stream of [plain, single]) {
       const name = `in.${extension}`;

@@ -25,6 +25,7 @@ export interface FrameEncoder {
   encode(frame: Frame, options: FrameOptions): Promise<Packet[]>;
   flush(): Promise<Packet[]>;
   close(): void;
+  schedule?: string;
   smallTargetStrength?: number;
   /** For containers. Ready once there is a packet. */
   decoderConfig?: () => VideoDecoderConfig;

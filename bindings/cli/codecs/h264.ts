@@ -39,6 +39,7 @@ export const h264: Codec = {
       encode: (frame, options) => encoder.encode(frame, options),
       flush: () => encoder.flush(),
       close: () => encoder.close(),
+      schedule: encoder.schedule,
       decoderConfig: () => encoder.decoderConfig as VideoDecoderConfig,
     };
   },

@@ -33,6 +33,7 @@ export const mpeg4: Codec = {
       encode: (frame, options) => encoder.encode(frame, options),
       flush: () => encoder.flush(),
       close: () => encoder.close(),
+      schedule: encoder.schedule,
       smallTargetStrength: encoder.smallTargetStrength,
     };
   },
