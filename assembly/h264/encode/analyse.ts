@@ -9,6 +9,7 @@ import { decideByRate, decideIntraByRate } from './decide/rated';
 import { forceSkip } from './decide/skip';
 import { finishRecord, priceMacroblock } from './decide/trials';
 import { BIT } from './entropy/prices';
+import { Source } from './frames';
 import { codeBareIntra, NO_LIMIT, tryIntra } from './intra/macroblock';
 import { MacroblockType } from './macroblock';
 import { CHROMA_DC_AND_AC } from './residual/chroma';
@@ -21,7 +22,7 @@ const SURELY_SMALL = 40;
 const PCM_BITS = 8 * <i32>TILE_BYTES + 9;
 
 /** Outside the High profiles a PCM sample may not be zero. */
-function adoptPcm(worker: Worker): void {
+export function adoptPcm(worker: Worker): void {
   const record = worker.record;
   worker.tile = worker.residual.levels(0);
   for (let at: usize = 0; at < TILE_BYTES; at += 16)
@@ -90,7 +91,12 @@ export function beginMacroblock(worker: Worker, column: i32, row: i32): i32 {
   worker.source = source.tiles + index * TILE_BYTES;
   worker.lumaOffset = 16 * (row * encoder.stride + column);
   worker.chromaOffset = 8 * row * encoder.stride + 16 * column;
-  let qp = encoder.qp;
+  return macroblockQp(source, index, encoder.qp);
+}
+
+/** `qp` is the frame's. */
+@inline
+export function macroblockQp(source: Source, index: i32, qp: i32): i32 {
   if (source.hasQpOffsets) qp += load<i8>(source.qpOffsets + index);
   if (source.hasAdaptiveOffsets) qp += load<i8>(source.adaptiveOffsets + index);
   return min(max(qp, 0), MAX_QP);

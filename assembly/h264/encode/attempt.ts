@@ -12,7 +12,7 @@ import { codeSlicedRow } from './sized-slices';
 import { Worker } from './worker';
 
 /** How much finer than planned a row may get, in a frame that came out too small. */
-const MAX_REFINEMENT = 6;
+export const MAX_REFINEMENT = 6;
 
 /** What a bit counts for in a frame, against the quick decision's. Fewer frames inherit what it buys in a B frame. */
 function bitWeightOf(encoder: Encoder, job: Job): f32 {
@@ -59,7 +59,7 @@ function codeAgain(worker: Worker, qp: i32, budget: f64 = Infinity): void {
 
 
 @inline
-function bitsOf(job: Job): f64 {
+export function bitsOf(job: Job): f64 {
   return 8 * <f64>(job.packetEnd - job.packet);
 }
 
@@ -91,9 +91,13 @@ function settleDelta(worker: Worker, job: Job): i32 {
 
 /** Call after the first attempt. */
 export function keepToRate(worker: Worker, job: Job): void {
-  const rateControl = worker.encoder.rateControl;
+  recordFrame(worker.encoder, job, job.isKey ? settleKey(worker, job) : settleDelta(worker, job));
+}
+
+/** Charges the finished frame to the link. */
+export function recordFrame(encoder: Encoder, job: Job, qp: i32): void {
+  const rateControl = encoder.rateControl;
   const bucket = rateControl.bucket;
-  const qp = job.isKey ? settleKey(worker, job) : settleDelta(worker, job);
   const bits = bitsOf(job);
   job.isBare = <u32>(qp == BARE_QP);
   job.breaksBuffer = <u32>(bucket.fill <= bucket.size && bucket.fill + bits > bucket.size);

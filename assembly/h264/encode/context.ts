@@ -163,9 +163,10 @@ export class Encoder {
 
   // Each of the three below needs memory for its structure, and places its buffers after it.
 
-  createSource(): Source {
+  /** `leadBytes` are left free before the tiles. */
+  createSource(leadBytes: usize): Source {
     const source = changetype<Source>(this.take(offsetof<Source>()));
-    source.tiles = this.take(this.count * TILE_BYTES);
+    source.tiles = this.take(leadBytes + this.count * TILE_BYTES) + leadBytes;
     source.qpOffsets = this.take(this.count);
     source.adaptiveOffsets = this.take(this.count);
     source.userData = this.take(USER_DATA_BYTES);

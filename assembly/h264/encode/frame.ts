@@ -24,14 +24,14 @@ export function beginFrame(encoder: Encoder, job: Job): void {
 }
 
 /** Copies the reconstruction over the job's source, as packed I420. */
-function exportPicture(encoder: Encoder, to: usize): void {
-  const picture = encoder.current;
+export function exportPicture(encoder: Encoder, luma: usize, chroma: usize, stride: usize): void {
+  const to = encoder.job.source.tiles;
   const width = 16 * encoder.columns - 2 * encoder.sequence.cropRight;
   const height = 16 * encoder.rows - 2 * encoder.sequence.cropBottom;
-  for (let y = 0; y < height; y++) memory.copy(to + y * width, picture.luma + y * encoder.stride, width);
+  for (let y = 0; y < height; y++) memory.copy(to + y * width, luma + y * stride, width);
   for (let y = 0; y < height / 2; y++) {
     const cb = to + width * height + (y * width) / 2;
-    splitChroma(cb, cb + (width * height) / 4, picture.chroma + y * encoder.stride, width / 2);
+    splitChroma(cb, cb + (width * height) / 4, chroma + y * stride, width / 2);
   }
 }
 
@@ -41,5 +41,5 @@ export function endFrame(worker: Worker): void {
   const job = encoder.job;
   encoder.slice.end(encoder);
   if (job.bitrate) keepToRate(worker, job);
-  if (encoder.exportsPictures) exportPicture(encoder, job.source.tiles);
+  if (encoder.exportsPictures) exportPicture(encoder, encoder.current.luma, encoder.current.chroma, encoder.stride);
 }

@@ -27,6 +27,9 @@ export { analysePart } from './analyse';
 export { codeRow } from './entropy/code-row';
 export { deblockRow, interpolateRow } from './filter-row';
 export { beginFrame, endFrame } from './frame';
+export { beginGpuAttempt, endGpuAttempt, exportGpuPicture, wantedQp } from './gpu/attempts';
+export { codeGpuRow } from './gpu/unpack';
+export { createGpuSource, createLastDrift, describeAttempt, describeFrame, uploadOf } from './gpu/upload';
 export * from './look-ahead';
 export { codeSlicedRow } from './sized-slices';
 
@@ -50,7 +53,7 @@ export function createWorker(encoder: Encoder): Worker {
 }
 
 export function createSource(encoder: Encoder): Source {
-  return encoder.createSource();
+  return encoder.createSource(0);
 }
 
 export function createPicture(encoder: Encoder): Picture {

@@ -7,7 +7,7 @@ import { Worker } from '../worker';
 /** Fine enough for DC to be exact. */
 export const FLAT_COLOUR_QP = 10;
 /** Past this QP, bits are too scarce to spend on it. */
-const COARSEST_QP = 40;
+export const COARSEST_QP = 40;
 
 // Samples that deblocking a macroblock's outer edges leaves alone.
 const LUMA_CENTRE: usize = 8 * TILE_STRIDE + 8;
@@ -31,9 +31,16 @@ export function missesFlatColour(worker: Worker, tile: usize): bool {
   const hasCentre = hasLuma && load<u16>(tile, CHROMA_CENTRE) == load<u16>(source, TILE_CHROMA);
   // Intra blocks close in on the colour one by one, so the first may be off.
   if (hasCentre && (worker.record.type != MacroblockType.IntraBlocks || isAll(tile, luma, chroma))) return false;
+  return isInFlatArea(source, worker.column, worker.row, worker.encoder.columns);
+}
+
+/** Whether a source tile is all one colour, and so are those left of it and above it. */
+export function isInFlatArea(source: usize, column: i32, row: i32, columns: i32): bool {
+  const luma = v128.load8_splat(source);
+  const chroma = v128.load16_splat(source, TILE_CHROMA);
   return (
     isAll(source, luma, chroma) &&
-    (worker.column == 0 || isAll(source - TILE_BYTES, luma, chroma)) &&
-    (worker.row == 0 || isAll(source - worker.encoder.columns * TILE_BYTES, luma, chroma))
+    (column == 0 || isAll(source - TILE_BYTES, luma, chroma)) &&
+    (row == 0 || isAll(source - columns * TILE_BYTES, luma, chroma))
   );
 }
