@@ -19,13 +19,18 @@ export class Sighting extends Box {
   isCrisp: bool;
 }
 
-/** Makes room in a full list by dropping its least salient entry, unless that is better than `salience`. */
-export function makeRoom(sightings: List<Sighting>, salience: f64): bool {
-  if (sightings.length < sightings.capacity) return true;
+export function weakestOf(sightings: List<Sighting>): i32 {
   let weakest = 0;
   for (let i = 1; i < sightings.length; i++) {
     if (sightings.at(i).salience < sightings.at(weakest).salience) weakest = i;
   }
+  return weakest;
+}
+
+/** Makes room in a full list by dropping its least salient entry, unless that is better than `salience`. */
+export function makeRoom(sightings: List<Sighting>, salience: f64): bool {
+  if (sightings.length < sightings.capacity) return true;
+  const weakest = weakestOf(sightings);
   if (sightings.at(weakest).salience >= salience) return false;
   sightings.remove(weakest);
   return true;

@@ -5,7 +5,7 @@ import { judgeEdges } from './graphics';
 import { List, take, takePlaneBytes } from './layout';
 import { Outline } from './outline';
 import { Level, LEVELS, Pyramid } from './pyramid';
-import { Kind, makeRoom, Sighting } from './sighting';
+import { Kind, makeRoom, Sighting, weakestOf } from './sighting';
 
 const MAX_SPOTS = 24;
 const LEAST_SALIENCE: f64 = 1;
@@ -47,10 +47,16 @@ export function ringContrast(to: usize, from: usize, stride: usize, count: usize
     let contrast = i16x8.sub_sat_u(standOut(centre, lowest, highest), thresholds);
     // Four points rule out nearly everything.
     if (v128.any_true(contrast)) {
-      for (let point = 1; point < RING_POINTS; point++) {
-        const value = v128.load(from + ringY(point) * stride + 2 * ringX(point));
-        lowest = i16x8.min_u(lowest, value);
-        highest = i16x8.max_u(highest, value);
+      for (let down = 1; down <= RADIUS; down++) {
+        const across = 2 * (RADIUS + 1 - down);
+        const upper = from - down * stride;
+        const lower = from + down * stride;
+        const a = v128.load(upper - across);
+        const b = v128.load(upper + across);
+        const c = v128.load(lower - across);
+        const d = v128.load(lower + across);
+        lowest = i16x8.min_u(lowest, i16x8.min_u(i16x8.min_u(a, b), i16x8.min_u(c, d)));
+        highest = i16x8.max_u(highest, i16x8.max_u(i16x8.max_u(a, b), i16x8.max_u(c, d)));
       }
       contrast = i16x8.sub_sat_u(standOut(centre, lowest, highest), thresholds);
       found = v128.or(found, contrast);
@@ -60,15 +66,27 @@ export function ringContrast(to: usize, from: usize, stride: usize, count: usize
   return v128.any_true(found);
 }
 
+
+@inline
+function ringSample(level: Level, x: i32, y: i32, scale: i32, point: i32, isInside: bool): i32 {
+  let across = x + scale * ringX(point);
+  let down = y + scale * ringY(point);
+  if (!isInside) {
+    across = clamp(across, 0, level.width - 1);
+    down = clamp(down, 0, level.height - 1);
+  }
+  return load<u16>(level.data + level.offset(across, down));
+}
+
 /** The mean step from point to point along the ring, `scale` times as wide. Texture raises it far more than one edge. */
 function roughness(level: Level, x: i32, y: i32, scale: i32): f64 {
+  const reach = scale * RADIUS;
+  const isInside = x >= reach && y >= reach && x + reach < level.width && y + reach < level.height;
   let sum = 0;
-  let last = 0;
-  for (let point = 0; point <= RING_POINTS; point++) {
-    const across = clamp(x + scale * ringX(point & 15), 0, level.width - 1);
-    const down = clamp(y + scale * ringY(point & 15), 0, level.height - 1);
-    const value = <i32>load<u16>(level.data + level.offset(across, down));
-    if (point > 0) sum += abs(value - last);
+  let last = ringSample(level, x, y, scale, RING_POINTS - 1, false);
+  for (let point = 0; point < RING_POINTS; point++) {
+    const value = ringSample(level, x, y, scale, point, isInside);
+    sum += abs(value - last);
     last = value;
   }
   return <f64>sum / RING_POINTS;
@@ -81,6 +99,8 @@ export class SpotFinder {
   private pyramid: Pyramid;
   private outline: Outline;
   private contrasts: usize;
+  /** What a spot needs to get into the list. It rises once that is full. */
+  private leastSalience: f64;
 
   init(pyramid: Pyramid, outline: Outline): SpotFinder {
     this.pyramid = pyramid;
@@ -93,6 +113,7 @@ export class SpotFinder {
   find(): void {
     const spots = this.spots;
     spots.length = 0;
+    this.leastSalience = LEAST_SALIENCE;
     for (let index = 1; index < LEVELS; index++) this.scan(index);
     for (let i = spots.length - 1; i >= 0; i--) {
       const spot = spots.at(i);
@@ -130,9 +151,9 @@ export class SpotFinder {
       if (kind * (level.sample(way & 2 ? x : x + step, way & 2 ? y + step : y) - centre) > 0) return;
     }
     const nearClutter = roughness(level, x, y, 1) / 2 + this.pyramid.noise + this.pyramid.quantum / 2;
-    if (contrast < LEAST_SALIENCE * nearClutter) return;
+    if (contrast < this.leastSalience * nearClutter) return;
     const salience = contrast / (nearClutter + roughness(level, x, y, 2) / 2);
-    if (salience < LEAST_SALIENCE) return;
+    if (salience < this.leastSalience) return;
 
     // One spot shows on several levels. Its best stands for it.
     const scale = <f64>(1 << index);
@@ -150,5 +171,6 @@ export class SpotFinder {
     spot.set((x + 0.5) * scale, (y + 0.5) * scale, 8 * scale, 8 * scale);
     spot.kind = kind;
     spot.salience = salience;
+    this.leastSalience = spots.length < MAX_SPOTS ? LEAST_SALIENCE : spots.at(weakestOf(spots)).salience;
   }
 }
