@@ -1,10 +1,10 @@
-// What tracking buys at one size, on the infrared sequences. Filters: h264, mpeg4; quality, speed; a sequence's name.
+// What tracking buys at one size, on the infrared sequences. Filters: h264, mpeg4; quality, speed, objects; a sequence's name.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Frame, Packet } from '../../bindings/core/index.js';
 import { H264Encoder } from '../../bindings/h264/index.js';
-import { Mpeg4Encoder } from '../../bindings/mpeg4/index.js';
+import { extractMpeg4Object, Mpeg4Decoder, Mpeg4Encoder } from '../../bindings/mpeg4/index.js';
 import { type Box, TrackingEncoder, type TrackingEncoderOptions } from '../../bindings/tracker/index.js';
 import { ffmpegNative } from '../../test/support/ffmpeg.js';
 import { INFRARED_SEQUENCES, loadSequence } from '../../test/tracker/support.js';
@@ -15,6 +15,8 @@ const ENCODERS = { h264: H264Encoder, mpeg4: Mpeg4Encoder };
 const BITRATE = 150_000;
 const SIZE_TOLERANCE = 0.015;
 const MOST_TRIES = 5;
+/** H.264 takes long enough on so many frames. */
+const TIMED_FRAMES = { h264: 200, mpeg4: Infinity };
 
 type CodecName = keyof typeof ENCODERS;
 type Sequence = { frames: Frame[]; truth: Box[] };
@@ -27,10 +29,11 @@ async function encode(
   frames: Frame[],
   bitrate: number,
   strength?: Strength,
-  threads = 1,
+  options: { threads?: number; layout?: 'objects' } = {},
 ): Promise<Uint8Array> {
+  const { threads = 1 } = options;
   const { width, height } = frames[0];
-  const coder = await ENCODERS[codec].create({ width, height, bitrate, threads });
+  const coder = await ENCODERS[codec].create({ width, height, bitrate, threads, ...options });
   const encoder = strength ? await TrackingEncoder.create(coder, { width, height, strength, threads }) : coder;
   const packets: Packet[] = [];
   for (const frame of frames) packets.push(...(await encoder.encode(frame)));
@@ -52,9 +55,16 @@ function x264({ frames }: Sequence, folder: string): Encode {
   };
 }
 
-/** Luma PSNR of FFmpeg's decode, from the mean squared error over all frames: in the labelled boxes, and overall. */
-function measure(stream: Uint8Array, { frames, truth }: Sequence): { target: number; whole: number } {
-  const { output } = ffmpegNative('-i - -fps_mode passthrough -vf extractplanes=y -f rawvideo -'.split(' '), stream);
+const lumaFromFfmpeg = (stream: Uint8Array): Uint8Array =>
+  ffmpegNative('-i - -fps_mode passthrough -vf extractplanes=y -f rawvideo -'.split(' '), stream).output;
+
+async function lumaFromObjects(stream: Uint8Array): Promise<Uint8Array> {
+  const frames = await (await Mpeg4Decoder.create()).decode({ data: stream });
+  return Buffer.concat(frames.map(({ data, width, height }) => data.subarray(0, width * height)));
+}
+
+/** PSNR of decoded luma, from the mean squared error over all frames: in the labelled boxes, and overall. */
+function measure(output: Uint8Array, { frames, truth }: Sequence): { target: number; whole: number } {
   const { width, height } = frames[0];
   if (output.length !== frames.length * width * height) throw new Error('a stream came back with another length');
   function psnr(boxOf: (frame: number) => Box): number {
@@ -94,7 +104,7 @@ async function sizeFor(
 ): Promise<number> {
   for (let bitrate = 2 * BITRATE; bitrate < 100 * BITRATE; bitrate *= 2) {
     const stream = await encodeAt(bitrate);
-    const next = { bytes: stream.length, target: measure(stream, sequence).target };
+    const next = { bytes: stream.length, target: measure(lumaFromFfmpeg(stream), sequence).target };
     if (next.target >= target)
       return last.bytes * (next.bytes / last.bytes) ** ((target - last.target) / (next.target - last.target));
     last = next;
@@ -104,6 +114,8 @@ async function sizeFor(
 
 const signed = (value: number, digits = 2): string => `${value >= 0 ? '+' : ''}${value.toFixed(digits)}`;
 
+const kbitsOf = (bytes: number, { frames }: Sequence): string => ((8 * 25 * bytes) / frames.length / 1000).toFixed(0);
+
 async function qualityRow(codec: CodecName, sequence: Sequence): Promise<string[]> {
   const encodeWith =
     (strength?: Strength): Encode =>
@@ -111,10 +123,10 @@ async function qualityRow(codec: CodecName, sequence: Sequence): Promise<string[
       encode(codec, sequence.frames, bitrate, strength);
   const plainStream = await encodeWith()(BITRATE);
   const bytes = plainStream.length;
-  const plain = measure(plainStream, sequence);
+  const plain = measure(lumaFromFfmpeg(plainStream), sequence);
   async function compared(encodeAt: Encode): Promise<{ target: number; cell: string }> {
     const stream = await atSize(encodeAt, bytes);
-    const { target, whole } = measure(stream, sequence);
+    const { target, whole } = measure(lumaFromFfmpeg(stream), sequence);
     const size = signed(100 * (stream.length / bytes - 1), 1);
     return { target, cell: `${signed(target - plain.target)} / ${signed(whole - plain.whole)} (${size}%)` };
   }
@@ -123,9 +135,8 @@ async function qualityRow(codec: CodecName, sequence: Sequence): Promise<string[
   const folder = mkdtempSync(join(tmpdir(), 'fieldcodec-'));
   const peer = codec === 'h264' ? (await compared(x264(sequence, folder))).cell : '';
   rmSync(folder, { recursive: true });
-  const rate = ((8 * 25 * bytes) / sequence.frames.length / 1000).toFixed(0);
   return [
-    rate,
+    kbitsOf(bytes, sequence),
     `${plain.target.toFixed(2)} / ${plain.whole.toFixed(2)}`,
     auto.cell,
     area.cell,
@@ -134,10 +145,28 @@ async function qualityRow(codec: CodecName, sequence: Sequence): Promise<string[
   ];
 }
 
+async function objectsRow(sequence: Sequence): Promise<string[]> {
+  const plainStream = await encode('mpeg4', sequence.frames, BITRATE);
+  const plain = measure(lumaFromFfmpeg(plainStream), sequence);
+  const encodeAt: Encode = (bitrate) => encode('mpeg4', sequence.frames, bitrate, 'auto', { layout: 'objects' });
+  const stream = await atSize(encodeAt, plainStream.length);
+  const { target, whole } = measure(await lumaFromObjects(stream), sequence);
+  const parts = (['objects', 'stream'] as const).map((layout) =>
+    extractMpeg4Object(stream, { object: 'target', layout }),
+  );
+  return [
+    `${signed(target - plain.target)} / ${signed(whole - plain.whole)}`,
+    ...[stream, ...parts].map(({ length }) => kbitsOf(length, sequence)),
+  ];
+}
+
 /** Frames a second without and with the tracker, on one thread and then on two. */
-async function speedsOf(codec: CodecName, { frames }: Sequence): Promise<number[]> {
+async function speedsOf(codec: CodecName, sequence: Sequence): Promise<number[]> {
+  const frames = sequence.frames.slice(0, TIMED_FRAMES[codec]);
   const runs = [1, 2].flatMap((threads) =>
-    [undefined, 'auto' as const].map((strength) => () => time(() => encode(codec, frames, BITRATE, strength, threads))),
+    [undefined, 'auto' as const].map(
+      (strength) => () => time(() => encode(codec, frames, BITRATE, strength, { threads })),
+    ),
   );
   return (await race(runs, 3)).map((seconds) => frames.length / seconds);
 }
@@ -147,13 +176,14 @@ export default async function run(filters: string[]): Promise<void> {
     const named = names.filter((name) => filters.includes(name));
     return named.length > 0 ? named : names;
   }
-  const parts = chosen(['quality', 'speed']);
+  const parts = chosen(['quality', 'speed', 'objects']);
   for (const codec of chosen(Object.keys(ENCODERS) as CodecName[])) {
-    const [qualities, speeds]: string[][][] = [[], []];
+    const [qualities, objects, speeds]: string[][][] = [[], [], []];
     const slowdowns: number[][] = [[], []];
     for (const name of chosen(INFRARED_SEQUENCES)) {
       const sequence = await loadSequence(name);
       if (parts.includes('quality')) qualities.push([name, ...(await qualityRow(codec, sequence))]);
+      if (parts.includes('objects') && codec === 'mpeg4') objects.push([name, ...(await objectsRow(sequence))]);
       if (!parts.includes('speed')) continue;
       const rates = await speedsOf(codec, sequence);
       const cells = slowdowns.flatMap((list, index) => {
@@ -165,6 +195,8 @@ export default async function run(filters: string[]): Promise<void> {
     }
     const titles = ['kbit/s', 'Plain: target / whole, dB', 'auto', 'area', 'x264 veryfast', 'Rate saved'];
     if (qualities.length > 0) printTable([codec, ...titles], qualities);
+    const objectTitles = ['Target / whole, dB', 'Both, kbit/s', 'Target alone', 'Target as standard MPEG-4'];
+    if (objects.length > 0) printTable(['objects', ...objectTitles], objects);
     if (speeds.length === 0) continue;
     speeds.push(['Mean', ...slowdowns.flatMap((list) => ['', `${signed(mean(list), 0)}%`])]);
     printTable([codec, 'Frames/s, 1 thread: plain / auto', 'Time', '2 threads', 'Time'], speeds);
