@@ -13,13 +13,14 @@ export interface Wait {
 }
 
 /**
- * A wavefront inside the rows of a pass. `counter` counts the finished parts of the rows above, and stands at `from`
- * before the one above the pass's first. Each part waits for the part above it and the next.
+ * A wavefront inside the rows of a pass: each part waits for the part above it and the next. Row number `from + row`
+ * counts its finished parts in one of `counters` counters from `firstCounter`, taken in turn.
  */
 export interface Parts {
   count: number;
-  counter: number;
   from: number;
+  firstCounter: number;
+  counters: number;
 }
 
 /** One export of the module, called as `call(...args, row)`. */
@@ -27,18 +28,20 @@ export interface Stage<Exports = Record<string, unknown>> {
   call: keyof Exports & string;
   args?: readonly number[];
   waits?: readonly Wait[];
-  /** A counter that goes up by one after each call. */
+  /** A counter that goes up by one after each row. */
   advances?: number;
   /** Splits each row into calls of `call(...args, row, part)`. */
   parts?: Parts;
 }
 
-/** For each row from `firstRow` (0) up to but excluding `rows` (1), in steps of `rowStep` (1): all stages in turn. */
+/** For each of `rows` (1): all stages in turn. */
 export interface Pass<Exports = Record<string, unknown>> {
   stages: readonly Stage<Exports>[];
   rows?: number;
-  firstRow?: number;
-  rowStep?: number;
+  /** The tasks share the rows: each takes the next when it is free. `counter` stands at `from` before the first. */
+  claims?: { counter: number; from: number };
+  /** A wait before the pass that only serves speed, and so gives up after a moment. */
+  courtesy?: { counter: number; target: number };
 }
 
 /** What one worker does for a job. A worker finishes a task before it starts that of the next job. */

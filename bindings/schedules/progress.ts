@@ -7,8 +7,8 @@ const ALARM = 1;
 /** How far ahead an alarm is put when it has rung. */
 const FAR = 2 ** 30;
 const STOPPED = COUNTERS * SPACING;
-/** Reads before sleeping. A wake-up costs both threads some microseconds; a row often arrives sooner. */
-const SPINS = 2000;
+/** Reads before sleeping. A wake-up can cost both threads tens of microseconds; a row often arrives sooner. */
+const SPINS = 10_000;
 
 export const PROGRESS_BYTES = 4 * (STOPPED + SPACING);
 
@@ -37,16 +37,31 @@ export class Progress {
     if (reaches(count, Atomics.load(this.words, counter * SPACING + ALARM))) this.ring(counter, count);
   }
 
+  /** Takes the next of `count` numbers, of which the counter stands at `from` before the first. Else returns `count`. */
+  claim(counter: number, from: number, count: number): number {
+    for (;;) {
+      const seen = Atomics.load(this.words, counter * SPACING);
+      const taken = (seen - from) | 0;
+      if (taken >= count) return count;
+      if (Atomics.compareExchange(this.words, counter * SPACING, seen, seen + 1) === seen) return taken;
+    }
+  }
+
   /** Blocks until the counter reaches `target` or, if that takes a sleep, `wakeAt`; or until `stop`. For workers only. */
   waitFor(counter: number, target: number, wakeAt: number): void {
     for (let spin = 0; spin < SPINS; spin++) if (this.hasReached(counter, target)) return;
+    this.sleep(counter, wakeAt);
+  }
+
+  /** The same with no spinning, and for at most about `milliseconds`. */
+  sleep(counter: number, wakeAt: number, milliseconds = Infinity): void {
     const index = counter * SPACING + ALARM;
     for (;;) {
       // Read before the count: a ring after this changes the word, so neither call below can miss it.
       const alarm = Atomics.load(this.words, index);
       if (this.hasReached(counter, wakeAt) || this.stopped) return;
-      if (reaches(wakeAt, alarm)) Atomics.wait(this.words, index, alarm);
-      else Atomics.compareExchange(this.words, index, alarm, wakeAt);
+      if (!reaches(wakeAt, alarm)) Atomics.compareExchange(this.words, index, alarm, wakeAt);
+      else if (Atomics.wait(this.words, index, alarm, milliseconds) === 'timed-out') return;
     }
   }
 

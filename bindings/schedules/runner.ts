@@ -15,6 +15,8 @@ export class Runner<Exports, Name extends string = string> {
     /** The caller's own instance, on the memory that the workers use. */
     readonly wasm: WasmInstance<Exports>,
     private readonly lanes: Lanes,
+    /** The workers leave no core for the caller's thread. */
+    readonly isCrowded = false,
   ) {
     abandoned.register(this, lanes, this);
   }

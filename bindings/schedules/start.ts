@@ -69,7 +69,7 @@ async function startThreaded<Exports, Name extends string>(
   const lanes = new WorkerLanes(Math.max(plan.workers, Math.min(threads, plan.maxWorkers ?? 0)));
   lanes.stopOn(options.signal);
   await lanes.start(host, module, wasm.memory);
-  return new Runner(plan.name, wasm, lanes);
+  return new Runner(plan.name, wasm, lanes, lanes.count >= host.cores);
 }
 
 /** Checks the options, chooses between `plan` and `single`, and instantiates the module on every thread. */

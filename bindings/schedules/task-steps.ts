@@ -9,6 +9,8 @@ export interface Need {
   target: number;
   /** The count to sleep until, if it comes to sleeping. */
   wakeAt: number;
+  /** The task goes on whether or not it is met. */
+  isCourtesy?: boolean;
 }
 
 export type TaskSteps = Generator<Need | undefined, number, void>;
@@ -19,8 +21,10 @@ export type TaskSteps = Generator<Need | undefined, number, void>;
  */
 export function* taskSteps(task: Task, exports: StageExports, progress: Progress): TaskSteps {
   let result: number | undefined;
-  for (const { stages, rows = 1, firstRow = 0, rowStep = 1 } of task) {
-    for (let row = firstRow; row < rows; row += rowStep) {
+  for (const { stages, rows = 1, claims, courtesy } of task) {
+    const after = (row: number): number => (claims ? progress.claim(claims.counter, claims.from, rows) : row + 1);
+    if (courtesy) yield { ...courtesy, wakeAt: courtesy.target, isCourtesy: true };
+    for (let row = after(-1); row < rows; row = after(row)) {
       for (const { call, args = [], waits = [], advances, parts } of stages) {
         for (const { counter, from, upTo = Infinity, slack = 0 } of waits) {
           const target = Math.min(from + row, upTo);
@@ -28,9 +32,10 @@ export function* taskSteps(task: Task, exports: StageExports, progress: Progress
           while (!progress.hasReached(counter, target)) yield { counter, target, wakeAt };
         }
         for (let part = 0; part < (parts?.count ?? 1); part++) {
-          if (parts) {
-            const { count, counter, from } = parts;
-            const target = from + ((row - firstRow) / rowStep) * count + Math.min(part + 2, count);
+          if (parts && row > 0) {
+            const above = parts.from + row - 1;
+            const counter = parts.firstCounter + (above % parts.counters);
+            const target = Math.floor(above / parts.counters) * parts.count + Math.min(part + 2, parts.count);
             while (!progress.hasReached(counter, target)) yield { counter, target, wakeAt: target };
           }
           try {
@@ -38,8 +43,9 @@ export function* taskSteps(task: Task, exports: StageExports, progress: Progress
           } catch (cause) {
             throw new Error(`${call} failed on row ${row}: ${String(cause)}`, { cause });
           }
-          if (advances !== undefined) progress.advance(advances, 1);
+          if (parts) progress.advance(parts.firstCounter + ((parts.from + row) % parts.counters), 1);
         }
+        if (advances !== undefined) progress.advance(advances, 1);
       }
       yield;
     }

@@ -1,4 +1,6 @@
-import type { Job, Stage } from './job.js';
+// The workers share a frame's rows, and each takes its row through every stage while it is in the cache.
+import type { Job, Pass, Stage } from './job.js';
+import type { Runner } from './runner.js';
 import type { SchedulePlan } from './start.js';
 
 /** Past this, the stages that take rows in order leave nothing to gain. */
@@ -7,16 +9,14 @@ const MAX_WORKERS = 16;
 const PARTS_FOR_A_WORKER = 4;
 
 const BEGUN = 0;
-const FINISHED = 1;
-const FIRST_IN_ORDER = 2;
+const CLAIMED = 1;
+const FINISHED = 2;
+const AWAITED = 3;
+const FIRST_IN_ORDER = 4;
 const FIRST_WAVE = 16;
 
 export function wavefrontPlan(columns: number, rows: number): SchedulePlan<'wavefront'> {
   return { name: 'wavefront', workers: 1, maxWorkers: Math.min(MAX_WORKERS, columns >> 2, rows >> 1) };
-}
-
-export function partsOfRow(columns: number, workers: number): number {
-  return workers === 1 ? 1 : Math.min(columns, PARTS_FOR_A_WORKER * workers);
 }
 
 /** What one worker calls for a frame. */
@@ -32,32 +32,57 @@ export interface WavefrontStages<Exports> {
   last: Stage<Exports>;
 }
 
-/** The job for frame number `index`. The workers take the rows in turn, and each takes its row through every stage. */
-export function wavefrontJob<Exports>(
-  workers: WavefrontStages<Exports>[],
-  index: number,
-  rows: number,
-  parts: number,
-): Job<Exports> {
-  const count = workers.length;
-  const before = index * rows;
-  const begun = { counter: BEGUN, from: index + 1, upTo: index + 1 };
-  return workers.map(({ begin, end, wave, inOrder, last }, worker) => {
-    const above = (worker + count - 1) % count;
-    // The first row of all has none above it.
-    const rowsBefore = index * Math.ceil((rows - above) / count) - (worker === 0 ? 1 : 0);
-    const waveParts = { count: parts, counter: FIRST_WAVE + above, from: rowsBefore * parts };
-    const stages: Stage<Exports>[] = [
-      ...(wave ? [{ ...wave, waits: [begun], parts: waveParts, advances: FIRST_WAVE + worker }] : []),
-      ...inOrder.map((stage, order) => {
-        const counter = FIRST_IN_ORDER + order;
-        return { ...stage, waits: [begun, { counter, from: before }], advances: counter };
-      }),
-      { ...last, advances: FINISHED },
-    ];
-    const ownRows = { rows, firstRow: worker, rowStep: count, stages };
-    if (worker > 0) return [ownRows];
-    const ending = { ...end, waits: [{ counter: FINISHED, from: before + rows }] };
-    return [{ stages: [{ ...begin, advances: BEGUN }] }, ownRows, { stages: [ending] }];
-  });
+/**
+ * A thread that interrupts one worker in mid-row holds up all those below it. So where there is no core to spare, the
+ * last worker leaves its own to the caller, and joins in a frame once the caller is only waiting for that frame.
+ */
+export class Wavefront<Exports> {
+  readonly parts: number;
+  private started = 0;
+  private awaited = 0;
+
+  constructor(
+    private readonly runner: Runner<Exports>,
+    columns: number,
+    private readonly rows: number,
+  ) {
+    this.parts = runner.workers === 1 ? 1 : Math.min(columns, PARTS_FOR_A_WORKER * runner.workers);
+  }
+
+  /** Queues a frame, with the stages of each worker. */
+  run(workers: WavefrontStages<Exports>[]): Promise<unknown> {
+    return this.runner.run(this.jobFor(workers, this.started++));
+  }
+
+  /** Says that the caller will now wait for all but the last `inHand` of the frames queued so far. */
+  awaitAllBut(inHand: number): void {
+    const more = this.started - inHand - this.awaited;
+    if (more <= 0) return;
+    this.awaited += more;
+    this.runner.advance(AWAITED, more);
+  }
+
+  private jobFor(workers: WavefrontStages<Exports>[], index: number): Job<Exports> {
+    const { rows } = this;
+    const from = index * rows;
+    const begun = { counter: BEGUN, from: index + 1, upTo: index + 1 };
+    const parts = { count: this.parts, from, firstCounter: FIRST_WAVE, counters: workers.length };
+    return workers.map(({ begin, end, wave, inOrder, last }, worker) => {
+      const stages: Stage<Exports>[] = [
+        ...(wave ? [{ ...wave, waits: [begun], parts }] : []),
+        ...inOrder.map((stage, order) => {
+          const counter = FIRST_IN_ORDER + order;
+          return { ...stage, waits: [begun, { counter, from }], advances: counter };
+        }),
+        { ...last, advances: FINISHED },
+      ];
+      const shared: Pass<Exports> = { rows, claims: { counter: CLAIMED, from }, stages };
+      if (worker === 0) {
+        const ending = { ...end, waits: [{ counter: FINISHED, from: from + rows }] };
+        return [{ stages: [{ ...begin, advances: BEGUN }] }, shared, { stages: [ending] }];
+      }
+      const givesWay = this.runner.isCrowded && worker === workers.length - 1;
+      return [givesWay ? { ...shared, courtesy: { counter: AWAITED, target: index + 1 } } : shared];
+    });
+  }
 }

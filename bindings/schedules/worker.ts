@@ -11,6 +11,8 @@ declare const self: {
   postMessage(reply: Reply): void;
 };
 
+const COURTESY_MILLISECONDS = 20;
+
 let exports: StageExports;
 let progress: Progress;
 
@@ -25,7 +27,8 @@ function run(task: Task): number | undefined {
   while (!progress.stopped) {
     const { done, value } = steps.next();
     if (done) return value;
-    if (value) progress.waitFor(value.counter, value.target, value.wakeAt);
+    if (value?.isCourtesy) progress.sleep(value.counter, value.target, COURTESY_MILLISECONDS);
+    else if (value) progress.waitFor(value.counter, value.target, value.wakeAt);
   }
   return undefined;
 }

@@ -90,15 +90,18 @@ describe.each(['single', 'pipeline'])('%s', (schedule) => {
   });
 });
 
-it.each([1, 2, 3, 5])('runs a wavefront of interleaved rows on %i threads', async (threads) => {
+it.each([1, 2, 3, 5])('shares rows out among %i threads', async (threads) => {
   const runner = await startRunner(toyModule, { threads }, { name: 'wavefront', workers: 1, maxWorkers: 4 });
   expect([runner.schedule, runner.workers]).toEqual([threads > 1 ? 'wavefront' : 'single', Math.min(threads, 4)]);
   const rows = 201;
   const above = runner.wasm.exports.firstAddress();
   const words = new Int32Array(runner.wasm.bytes.buffer, above, rows + 1).fill(3);
   const stage = { ...mixRow(above + 4, above, above, 0, rows, 9), waits: [{ counter: 0, from: 0 }], advances: 0 };
-  const rowStep = runner.workers;
-  await runner.run(Array.from({ length: rowStep }, (_, firstRow) => [{ rows, firstRow, rowStep, stages: [stage] }]));
+  // The claims wrap at 32 bits on the way, and the courtesy is never returned.
+  const claims = { counter: 1, from: 2 ** 32 - 100 };
+  runner.advance(claims.counter, claims.from);
+  const courtesy = threads > 1 ? { counter: 2, target: 1 } : undefined;
+  await runner.run(Array(runner.workers).fill([{ rows, claims, courtesy, stages: [stage] }]));
   let expected = 3;
   for (let row = 0; row < rows; row++) expected = mix(expected, expected, 9);
   expect(words[rows]).toBe(expected);

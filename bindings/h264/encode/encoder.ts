@@ -132,7 +132,8 @@ export class H264Encoder extends Closable {
 
   async #flush(): Promise<Packet[]> {
     const running = this.#open();
-    const { ring } = running;
+    const { engine, ring } = running;
+    engine.awaitAll();
     const calls = Array.from({ length: this.#settings.delay }, () =>
       ring.push((slot) => codeNext(running, slot, true)),
     );

@@ -2,7 +2,7 @@ import type { ColorSpace } from '../../core/color-space.js';
 import type { CheckedFrame } from '../../core/frame.js';
 import { TileImporter } from '../../core/tile-importer.js';
 import type { Runner } from '../../schedules/runner.js';
-import { partsOfRow, wavefrontJob, type WavefrontStages } from '../../schedules/wavefront.js';
+import { Wavefront, type WavefrontStages } from '../../schedules/wavefront.js';
 import type { FrameRequest } from './frame-options.js';
 import type { Arrival } from './groups.js';
 import { type JobResult, type Plan, readJobResult, writeJob } from './job.js';
@@ -37,7 +37,7 @@ export class EncoderEngine {
   private readonly jobs: number[];
   private readonly freeSources: number[];
   private readonly importer: TileImporter;
-  private started = 0;
+  private readonly wavefront: Wavefront<EncoderExports>;
 
   constructor(
     readonly runner: Runner<EncoderExports, 'wavefront'>,
@@ -53,6 +53,7 @@ export class EncoderEngine {
         return layOut(encoder) >>> 0;
       });
     this.slots = runner.schedule === 'single' || settings.latency === 'realtime' ? 1 : JOBS_IN_FLIGHT;
+    this.wavefront = new Wavefront(runner, columns, rows);
     this.workers = create(runner.workers, exports.createWorker);
     this.importer = new TileImporter(wasm, exports.take(encoder, TileImporter.bytesFor(columns)), columns);
     this.pictures = create(PictureStore.buffersFor(settings), exports.createPicture);
@@ -118,10 +119,10 @@ export class EncoderEngine {
     const { runner, settings } = this;
     const job = this.jobs[slot];
     const { source } = plan.frame;
-    const parts = partsOfRow(settings.columns, runner.workers);
     writeJob(this.fieldsAt(job), plan, source, this.pictures, settings);
-    const stages = this.workers.map((worker) => this.stagesOf(worker, job, parts));
-    await runner.run(wavefrontJob(stages, this.started++, settings.rows, parts));
+    const coded = this.wavefront.run(this.workers.map((worker) => this.stagesOf(worker, job)));
+    this.wavefront.awaitAllBut(plan.framesLeft > 0 ? 0 : this.slots - 1);
+    await coded;
 
     const { bytes, exports } = runner.wasm;
     const [width, height] = shownSize(settings);
@@ -131,12 +132,17 @@ export class EncoderEngine {
     return { ...readJobResult(this.fieldsAt(job), bytes), reconstruction };
   }
 
-  private stagesOf(worker: number, job: number, parts: number): WavefrontStages<EncoderExports> {
+  /** The caller has nothing left to do but wait for the frames in flight. */
+  awaitAll(): void {
+    this.wavefront.awaitAllBut(0);
+  }
+
+  private stagesOf(worker: number, job: number): WavefrontStages<EncoderExports> {
     const isSliced = this.settings.maxSliceBytes > 0;
     const args = [worker];
     return {
       begin: { call: 'beginFrame', args: [this.encoder, job] },
-      wave: isSliced ? undefined : { call: 'analysePart', args: [worker, parts] },
+      wave: isSliced ? undefined : { call: 'analysePart', args: [worker, this.wavefront.parts] },
       inOrder: [
         { call: isSliced ? 'codeSlicedRow' : 'codeRow', args },
         { call: 'deblockRow', args },
