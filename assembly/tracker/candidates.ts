@@ -65,6 +65,8 @@ export class Candidate extends Moving {
   /** Hits that carried on in the direction of the ones before, less those that did not. */
   private strides: i32;
   private framesUnseen: f64;
+  /** How much moving by itself sets it apart: 1, or less among many spots that do. */
+  rarity: f64;
   speedX: f64;
   speedY: f64;
   /** How far the scene has moved since the last hit. */
@@ -93,7 +95,7 @@ export class Candidate extends Moving {
     if (this.crisp > 0.3 && !this.movesInPicture) {
       return this.drawn < 0.3 && this.standsAlone && this.hits >= 5 ? 0.6 * looks : 0;
     }
-    if (this.movesByItself) return this.salience > LEAST_MOVING_SALIENCE ? this.motionMerit + looks : 0;
+    if (this.movesByItself) return this.salience > LEAST_MOVING_SALIENCE ? this.rarity * this.motionMerit + looks : 0;
     if (!this.standsAlone || (this.hits < 3 && this.salience < OBVIOUS_SALIENCE)) return 0;
     const isScenery = this.hits >= 6 && length(this.inSceneX, this.inSceneY) < 1 + 0.1 * this.cameraTravel;
     return isScenery ? 0.75 * looks : looks;
@@ -175,6 +177,18 @@ export class Candidates {
     }
     this.link(spots);
     this.link(movers);
+    this.weighRarity();
+  }
+
+  /** In a flock of birds or on rippling water, everything moves. */
+  private weighRarity(): void {
+    const list = this.list;
+    let crowd = 0;
+    for (let i = 0; i < list.length; i++) {
+      const candidate = list.at(i);
+      crowd += <i32>(candidate.kind != Kind.Moving && candidate.movesByItself);
+    }
+    for (let i = 0; i < list.length; i++) list.at(i).rarity = min(1, 2.0 / max(1, crowd));
   }
 
   /** A sighting and a candidate are linked if each is the other's nearest. */

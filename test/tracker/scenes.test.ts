@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { EMPTY, render, RETURNS, type Scene, SCENES, truthOf } from './scenes.js';
+import { EMPTY, render, RETURNS, type Scene, SCENES, sky, truthOf } from './scenes.js';
 import { centreDistance, overlap, precision, trackAll } from './support.js';
 
 const truthsOf = (scene: Scene) => Array.from({ length: scene.frames }, (_, time) => truthOf(scene, time));
@@ -35,4 +35,17 @@ describe.each(Object.entries<Scene>(RETURNS))('when a %s leaves and returns', (_
 
 it.each(Object.entries<Scene>(EMPTY))('finds nothing in %s', async (_name, scene) => {
   expect((await trackAll(render(scene))).filter(({ box }) => box)).toEqual([]);
+});
+
+it('keeps to a named spot that changes its polarity and its shape at once', async () => {
+  const scene: Scene = {
+    frames: 50,
+    ground: sky,
+    path: (time) => [100 + 0.5 * time, 40 + 2 * time + (time < 20 ? 0 : 2 * (time - 20))],
+    size: (time) => (time < 20 ? [15, 15] : [12, 3]),
+    contrast: (time) => (time < 20 ? -60 : 20),
+  };
+  const truth = truthsOf(scene);
+  const tracks = await trackAll(render(scene), truth[0]);
+  expect(precision(tracks.slice(28), truth.slice(28), 4)).toBe(1);
 });
