@@ -67,7 +67,10 @@ const trackFormat = (read: ReadTrack): Partial<InputFormat> => ({
 
 // prettier-ignore
 export const INPUT_FORMATS: readonly InputFormat[] = [
-  { name: 'Y4M', matches: startsWith('YUV4MPEG2'), open: async (reader) => (await import('./y4m.js')).openY4m(reader) },
+  {
+    name: 'Y4M', matches: startsWith('YUV4MPEG2'),
+    open: async (reader, options) => (await import('./y4m.js')).openY4m(reader, options.joinsStreams),
+  },
   {
     name: 'PNM', matches: isPnm, weakSignature: true, picture: true,
     open: async (reader, options) => pictureSource((await import('./pnm.js')).readPnm(reader, options)),

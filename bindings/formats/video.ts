@@ -47,6 +47,8 @@ export interface Facts extends Record<string, unknown> {
 export interface ReadOptions {
   /** The frames are for a video codec: its size limits apply. */
   asVideo?: boolean;
+  /** One Y4M stream may follow another with the same header, as when a pipe's writer is started again. */
+  joinsStreams?: boolean;
   /** For wavelet files: decode at this fraction of the size. */
   preview?: 'half' | 'quarter' | 'eighth';
   /** For MPEG-4 in the objects layout: decode this one alone. */

@@ -21,7 +21,7 @@ async function dropParameters(reader: ByteReader, samples: Uint8Array, count: nu
   return 0;
 }
 
-export async function openY4m(reader: ByteReader): Promise<FrameSource> {
+export async function openY4m(reader: ByteReader, joinsStreams = false): Promise<FrameSource> {
   const line = await reader.readLine('the Y4M header', MAX_LINE_BYTES);
   if (line === undefined) throw new CodecError('truncated', 'cut off inside the Y4M header');
   const { info, hasAlpha } = parseY4mHeader(line);
@@ -31,7 +31,12 @@ export async function openY4m(reader: ByteReader): Promise<FrameSource> {
   // Frame parameters are rare, so one read fetches a bare marker with its frame.
   return readAhead({ ...info, ...countRecords(reader, recordBytes) }, recordBytes, async (record, index) => {
     const start = reader.position;
-    const length = await reader.read(record);
+    let length = await reader.read(record);
+    if (joinsStreams && length > line.length && hasAscii(record, `${line}\n`)) {
+      length -= line.length + 1;
+      record.copyWithin(0, line.length + 1);
+      length += await reader.read(record.subarray(length));
+    }
     const marker = asciiText(record.subarray(0, Math.min(length, MARKER.length)));
     if (length <= 2 && marker.trim() === '') return undefined;
     if (!/^FRAME\s$/.test(marker) && !MARKER.startsWith(marker)) {

@@ -1,6 +1,6 @@
 // Files and pipes as byte sources. Both read into the caller's memory and allocate nothing as they go.
 import { closeSync, fstatSync, open, read } from 'node:fs';
-import type { Socket, SocketConstructorOpts } from 'node:net';
+import type { OnReadOpts, Socket, SocketConstructorOpts } from 'node:net';
 import { promisify } from 'node:util';
 import { CodecError } from '../core/errors.js';
 import type { ByteSource } from '../formats/bytes.js';
@@ -56,7 +56,7 @@ class DescriptorSource implements InputFile {
 }
 
 /** A blocking read of a silent pipe could not be cancelled, so pipes go through the event loop. */
-class PipeSource implements InputFile {
+export class PipeSource implements InputFile {
   readonly size = undefined;
   private readonly socket: Socket;
   private readonly chunk = new Uint8Array(PIPE_CHUNK_BYTES);
@@ -64,15 +64,16 @@ class PipeSource implements InputFile {
   private ended = false;
   private failure: CodecError | undefined;
   /** Serves the read that is waiting, and says whether it wants more. */
-  private serve: (() => boolean) | undefined;
+  private serve: ((arrivedInPlace: number) => boolean) | undefined;
+  /** What that read has yet to fill. Bytes go straight there, which spares most of a frame a copy. */
+  private room: Uint8Array | undefined;
 
-  constructor(descriptor: number, SocketClass: typeof Socket) {
-    const callback = (length: number): boolean => {
-      this.unread = this.chunk.subarray(0, length);
-      return this.serve?.() ?? false;
+  constructor(openSocket: (onread: OnReadOpts) => Socket) {
+    const callback = (length: number, buffer: Uint8Array): boolean => {
+      if (buffer === this.chunk) this.unread = this.chunk.subarray(0, length);
+      return this.serve?.(buffer === this.chunk ? 0 : length) ?? false;
     };
-    const options = { fd: descriptor, readable: true, writable: false, onread: { buffer: this.chunk, callback } };
-    this.socket = new SocketClass(options as SocketConstructorOpts);
+    this.socket = openSocket({ buffer: () => this.room ?? this.chunk, callback });
     this.socket.on('end', () => this.close());
     this.socket.on('error', (error) => {
       this.failure = ioError('read it', error);
@@ -83,26 +84,35 @@ class PipeSource implements InputFile {
   read(target: Uint8Array, least: number): Promise<number> {
     return new Promise((resolve, reject) => {
       let count = 0;
-      this.serve = () => {
+      this.serve = (arrivedInPlace) => {
+        count += arrivedInPlace;
         const taken = this.unread.subarray(0, target.length - count);
         target.set(taken, count);
         count += taken.length;
         this.unread = this.unread.subarray(taken.length);
-        if (count < least && !this.ended) return true;
+        this.room = count < least && !this.ended ? target.subarray(count) : undefined;
+        if (this.room) return true;
         this.serve = undefined;
         if (count < least && this.failure) reject(this.failure);
         else resolve(count);
         return false;
       };
-      if (this.serve()) this.socket.resume();
+      if (this.serve(0)) this.socket.resume();
     });
   }
 
   close(): void {
     this.ended = true;
     this.socket.destroy();
-    this.serve?.();
+    this.serve?.(0);
   }
+}
+
+export async function openPipe(fd: number): Promise<InputFile> {
+  const { Socket } = await import('node:net');
+  return new PipeSource(
+    (onread) => new Socket({ fd, readable: true, writable: false, onread } as SocketConstructorOpts),
+  );
 }
 
 /** Errors do not name the file: the caller puts the name before each. */
@@ -110,7 +120,7 @@ export async function openInputFile(path: string): Promise<InputFile> {
   try {
     const descriptor = isStandardInput(path) ? 0 : await promisify(open)(path, 'r');
     const stats = fstatSync(descriptor);
-    if (stats.isFIFO() || stats.isSocket()) return new PipeSource(descriptor, (await import('node:net')).Socket);
+    if (stats.isFIFO() || stats.isSocket()) return await openPipe(descriptor);
     if (descriptor === 0 && !stats.isFile() && (await import('node:tty')).isatty(0)) {
       throw new CodecError('invalid-option', 'it is a terminal; pipe frames in, or name a file');
     }

@@ -10,7 +10,10 @@ import { identityOf, isStandardInput } from './paths.js';
 import { listSequence } from './sequence.js';
 import { matchSignature, sniff, type SniffOptions, unreadable, withPipeAdvice } from './sniff.js';
 
-export interface InputOptions extends ReadOptions, SniffOptions, FitOptions {}
+export interface InputOptions extends ReadOptions, SniffOptions, FitOptions {
+  /** Bytes that are open already. The path then only names them. */
+  file?: InputFile;
+}
 
 /** The frames of a file or of a sequence of files. Every error starts with the name of the file at fault. */
 export interface Input extends FrameSource {
@@ -59,8 +62,8 @@ export async function listFiles(path: string, { onWarning }: ReadOptions): Promi
   return (await naming(path, () => listSequence(path, { isPicture, onWarning }))) ?? [path];
 }
 
-export async function openSniffed(path: string, options: SniffOptions): Promise<SniffedFile> {
-  const file = await openInputFile(path);
+export async function openSniffed(path: string, options: SniffOptions & { file?: InputFile }): Promise<SniffedFile> {
+  const file = options.file ?? (await openInputFile(path));
   const reader = new ByteReader(file);
   try {
     return { file, reader, format: await sniff(path, reader, options) };
@@ -96,7 +99,7 @@ function checkSameSize({ width, height }: Frame, first: VideoInfo): void {
 }
 
 export async function openInput(path: string, options: InputOptions): Promise<Input> {
-  const paths = await listFiles(path, options);
+  const paths = options.file ? [path] : await listFiles(path, options);
   let index = 0;
   let closed = false;
   let current = await naming(paths[0], () => openFile(paths[0], options));
