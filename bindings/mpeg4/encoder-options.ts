@@ -30,6 +30,8 @@ export interface Mpeg4EncoderOptions extends VideoEncoderOptions, ScheduleOption
   search?: (typeof SEARCHES)[number];
   /** Default `stream`. With `objects`, each frame's regions are coded as an object of their own. */
   layout?: Mpeg4Layout;
+  /** For a stream that is to be joined to another: how many frames come before it. Its clock runs on from there. */
+  firstFrame?: number;
 }
 
 /** Options for one frame. */
@@ -45,9 +47,18 @@ export interface Mpeg4EncodeOptions {
 }
 
 export type Settings = VideoSettings &
-  Required<Pick<Mpeg4EncoderOptions, 'qp' | 'buffer' | 'preset' | 'searchRange' | 'search' | 'layout'>>;
+  Required<Pick<Mpeg4EncoderOptions, 'qp' | 'buffer' | 'preset' | 'searchRange' | 'search' | 'layout' | 'firstFrame'>>;
 
-const KEYS = [...VIDEO_OPTION_KEYS, 'buffer', 'preset', 'searchRange', 'search', 'layout', ...SCHEDULE_OPTION_KEYS];
+const KEYS = [
+  ...VIDEO_OPTION_KEYS,
+  'buffer',
+  'preset',
+  'searchRange',
+  'search',
+  'layout',
+  'firstFrame',
+  ...SCHEDULE_OPTION_KEYS,
+];
 
 const DEFAULT_QP = 5;
 /** The headers have 13 bits for a side, and 16 for the ticks in a second. */
@@ -97,6 +108,7 @@ export function resolveOptions(options: Mpeg4EncoderOptions): Settings {
     buffer: resolveBuffer(options.buffer, layout, video),
     preset: checkOption.choice('preset', options.preset ?? 'fast', PRESETS),
     search,
+    firstFrame: checkOption.integer('firstFrame', options.firstFrame ?? 0, 0, 2 ** 32),
     searchRange: checkOption.integer('searchRange', options.searchRange ?? (search === 'exhaustive' ? 16 : 64), 0, 512),
   };
 }

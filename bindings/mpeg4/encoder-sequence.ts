@@ -37,5 +37,6 @@ export function sequenceFields(settings: Settings, color: ColorSpace): number[] 
     matrixCoefficients: color.matrix ? MATRIX_CODES[color.matrix] : UNSPECIFIED,
     ticksPerSecond,
     ticksPerFrame,
+    ticks: settings.firstFrame && (((settings.firstFrame - 1) * ticksPerFrame) % ticksPerSecond) + ticksPerFrame,
   });
 }
