@@ -14,6 +14,10 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as Record<stri
 const entryPoints = readdirSync('bindings')
   .map((name) => ({ in: `bindings/${name}/index.ts`, out: name }))
   .filter((entry) => existsSync(entry.in));
+entryPoints.push(
+  { in: 'bindings/node/recorder/capture/thread.ts', out: 'capture-thread' },
+  { in: 'bindings/cli/record/coder-thread.ts', out: 'coder-thread' },
+);
 
 const modules = await buildWasm();
 await buildWorkerScript();

@@ -10,6 +10,7 @@ import { CODEC_OPTIONS, type CodecFlags, RATE_FLAGS } from './codecs/flags.js';
 import { CODECS } from './codecs/table.js';
 import { addInputFlags, type InputFlags } from './input-flags.js';
 import { usageError } from './program.js';
+import { addQueueFlags, type QueueFlags, viaQueue } from './queue/flags.js';
 import { checkRoiFlags } from './roi.js';
 import { checkDistinct, checkOutputName, chooseTarget, formatNamed, formatNames } from './targets.js';
 import { isStream, listExtensions } from './targets.js';
@@ -17,7 +18,7 @@ import { isStream, listExtensions } from './targets.js';
 /** Names that promise some other format, which not even `--codec` may overrule. */
 const FOREIGN_EXTENSIONS = 'bmp flv gif mkv mov mpg ogv png tif tiff ts webm webp wmv y4m yuv'.split(' ');
 
-export interface EncodeFlags extends InputFlags, CodecFlags {
+export interface EncodeFlags extends InputFlags, CodecFlags, QueueFlags {
   output?: string;
   codec?: string;
   outputFormat?: string;
@@ -47,6 +48,7 @@ export function addEncodeFlags(command: Command): void {
     .option('--psnr', 'measure the quality while encoding')
     .option('--json', 'print the result as JSON');
   addInputFlags(command, { fps: true, frames: true });
+  addQueueFlags(command);
   for (const option of CODEC_OPTIONS) {
     const takers = CODECS.filter((codec) => codec.flags.includes(keyOf(option)));
     command.addOption(option.helpGroup(`For ${takers.map((codec) => codec.name).join(', ')}:`));
@@ -95,5 +97,5 @@ export function planEncode(command: Command): EncodePlan {
   const recon = flags.recon === undefined ? undefined : chooseTarget(flags.recon, FRAME_FORMATS);
   if (recon) checkDistinct(path, recon.path);
   const usesStandardOutput = isStandardOutput(path) || isStandardOutput(recon?.path ?? '');
-  return { flags, codec, output: { path, format }, recon, usesStandardOutput };
+  return { flags, codec: viaQueue(codec, flags, command), output: { path, format }, recon, usesStandardOutput };
 }

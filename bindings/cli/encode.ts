@@ -47,6 +47,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   const coder = await plan.codec.createEncoder({
     video,
     flags,
+    isLive: input.live,
     onWarning: warn,
     onReconstruction,
     reconstructionKind,
@@ -88,7 +89,8 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
   }
 
   const flush = (): Promise<void> => deliver(() => encoder.flush());
-  const ending = await job.run({ preferred: () => preferred, write, flush, bitrate }).finally(() => encoder.close());
+  const consumer = { preferred: () => preferred, write, flush, bitrate, isAllOrNothing: flags.queue !== undefined };
+  const ending = await job.run(consumer).finally(() => encoder.close());
   if (!ending) return undefined;
   return { ...ending, bytes: output.bytes, bitrate: bitrate(ending.frames), encoderSeconds, quality: meter?.result() };
 }

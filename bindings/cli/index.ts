@@ -6,6 +6,8 @@ import { addEncodeCommand } from './encode.js';
 import { addExtractCommand } from './extract.js';
 import { addInfoCommand } from './info.js';
 import { createProgram, runProgram } from './program.js';
+import { addWorkerCommand } from './queue/flags.js';
+import { addExportCommand, addRecordCommand } from './record/commands.js';
 import { addTrackCommand } from './track.js';
 
 // This file runs as dist/cli.js.
@@ -19,4 +21,10 @@ addTrackCommand(program);
 addExtractCommand(program);
 addCompareCommand(program);
 addInfoCommand(program);
+addRecordCommand(program, {
+  capture: new URL('capture-thread.js', import.meta.url),
+  coder: new URL('coder-thread.js', import.meta.url),
+});
+addExportCommand(program);
+addWorkerCommand(program);
 await runProgram(program);

@@ -26,6 +26,8 @@ export interface FrameConsumer<Read = Frame> {
   preferred(): ColorKind | undefined;
   write(frame: Read): Promise<void>;
   flush?(): Promise<void>;
+  /** An interrupted file leaves nothing, because the frames so far cannot be finished at once. */
+  isAllOrNothing?: boolean;
   /** For the progress line. */
   bitrate?(frames: number): number;
 }
@@ -67,7 +69,7 @@ export class Job<Read extends JobFrame = SourceFrame> {
       const failure = await this.feed(consumer, progress);
       const { frames } = progress;
       const interrupted = this.interruption.happened;
-      if (interrupted && !this.keepsInterrupted(frames)) return undefined;
+      if (interrupted && !this.keepsInterrupted(frames, consumer)) return undefined;
       if (frames === 0) throw failure ?? new CodecError('truncated', `${this.input.name}: it holds no frames`);
       await consumer.flush?.();
       for (const output of this.outputs) await output.finish();
@@ -111,10 +113,10 @@ export class Job<Read extends JobFrame = SourceFrame> {
   }
 
   /** A live recording ends by Ctrl-C. A file can be encoded again, so a part of it never replaces anything. */
-  private keepsInterrupted(frames: number): boolean {
+  private keepsInterrupted(frames: number, { isAllOrNothing }: FrameConsumer<Read>): boolean {
     if (this.input.live && frames > 0) return true;
     process.exitCode = this.interruption.exitCode;
-    const keeps = frames > 0 && !this.outputs.some((output) => output.replacesFile);
+    const keeps = frames > 0 && !isAllOrNothing && !this.outputs.some((output) => output.replacesFile);
     say(`interrupted; ${keeps ? `kept ${formatFrames(frames)}` : 'the output is as it was'}`);
     return keeps;
   }

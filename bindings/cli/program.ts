@@ -26,7 +26,8 @@ export async function runProgram(program: Command): Promise<void> {
       process.exitCode = error.exitCode === 0 ? 0 : 2;
     } else if (error instanceof CodecError) {
       say(error.message);
-      process.exitCode = error.code === 'invalid-option' ? 2 : 1;
+      // An interruption has set its own.
+      if (error.code !== 'aborted') process.exitCode = error.code === 'invalid-option' ? 2 : 1;
     } else {
       say(`internal error: ${error instanceof Error ? error.message : String(error)}`);
       process.exitCode = 1;

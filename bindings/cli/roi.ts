@@ -8,6 +8,7 @@ import type { VideoInfo } from '../formats/video.js';
 import { named } from '../node/input.js';
 import { ioError } from '../node/io-error.js';
 import { identityOf } from '../node/paths.js';
+import type { Track } from '../tracker/types.js';
 import type { FrameEncoder } from './codecs/codec.js';
 import type { CodecFlags } from './codecs/flags.js';
 import { usageError } from './program.js';
@@ -84,7 +85,12 @@ export function checkRoiFlags({ roi, roiStrength, init, layout }: CodecFlags, co
 }
 
 /** Returns an encoder that finds each frame's regions by itself. */
-export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: VideoInfo): Promise<FrameEncoder> {
+export async function applyRoi(
+  encoder: FrameEncoder,
+  flags: CodecFlags,
+  video: VideoInfo,
+  listener?: (track: Track) => void,
+): Promise<FrameEncoder> {
   const { roi, roiStrength: strength, init: box } = flags;
   if (!roi) return encoder;
   const givenRegions = await loadRegions(roi, video);
@@ -108,14 +114,14 @@ export async function applyRoi(encoder: FrameEncoder, flags: CodecFlags, video: 
   const { width, height } = video;
   const threads = flags.schedule === 'single' ? 1 : flags.threads;
   let hasFound = false;
-  const onTrack = (track: { box: unknown }): void => void (hasFound ||= track.box !== null);
+  const onTrack = listener ?? ((track: Track): void => void (hasFound ||= track.box !== null));
   const tracking = await TrackingEncoder.create(withGiven, { width, height, box, strength, threads, onTrack });
   return {
     ...encoder,
     encode: (frame, { keyFrame }) => tracking.encode(frame, { keyFrame }),
     async flush() {
       const packets = await tracking.flush();
-      if (!hasFound) warn('--roi auto found no target; name one with --init x,y,w,h');
+      if (!hasFound && !listener) warn('--roi auto found no target; name one with --init x,y,w,h');
       return packets;
     },
     close: () => tracking.close(),

@@ -2,6 +2,7 @@
 import { ioError } from '../node/io-error.js';
 
 const CLEAR_LINE = '\r\x1b[K';
+const MAX_UNREAD_BYTES = 4e6;
 const warnings = new Set<string>();
 let statusShown = false;
 
@@ -33,10 +34,22 @@ export function say(message: string): void {
   process.stderr.write(`fieldcodec: ${printable(message)}\n`);
 }
 
+let onWarning = (message: string): void => say(`warning: ${message}`);
+
+/** For a thread, whose warnings are its parent's to show. */
+export function redirectWarnings(listener: (message: string) => void): void {
+  onWarning = listener;
+}
+
 /** Says each warning once. */
 export function warn(message: string): void {
-  if (!warnings.has(message)) say(`warning: ${message}`);
+  if (!warnings.has(message)) onWarning(message);
   warnings.add(message);
+}
+
+/** A JSON line from a command that runs on, whether or not anybody reads. */
+export function printEvent(event: object): void {
+  if (process.stdout.writableLength < MAX_UNREAD_BYTES) process.stdout.write(`${JSON.stringify(event)}\n`);
 }
 
 /** A command's result. */

@@ -7,6 +7,10 @@ import type { CodecFlags } from './flags.js';
 export interface EncoderSetup {
   video: VideoInfo;
   flags: CodecFlags;
+  /** The input cannot be read again. */
+  isLive?: boolean;
+  /** For a part of a stream: how many frames come before it. */
+  firstFrame?: number;
   onWarning(message: string): void;
   /** Takes each frame as a decoder will show it, in order, and keeps it. */
   onReconstruction?: (frame: Frame) => void;

@@ -19,12 +19,12 @@ export const mpeg4: Codec = {
     ...ROI_FLAGS,
   ],
 
-  async createEncoder({ video, flags, onWarning, onReconstruction }) {
+  async createEncoder({ video, flags, firstFrame, onWarning, onReconstruction }) {
     const { Mpeg4Encoder } = await import('../../mpeg4/index.js');
     const { width, height, pixelAspect } = video;
     const { qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, layout } = flags;
     const encoder = await Mpeg4Encoder.create({
-      ...{ width, height, frameRate: framesPerSecond(video), pixelAspect },
+      ...{ width, height, frameRate: framesPerSecond(video), pixelAspect, firstFrame },
       ...{ qp, bitrate, buffer, gop, sceneCut, search, searchRange, threads, layout, onWarning, onReconstruction },
       preset: chosen(flags, 'preset', 'mpeg4', ['fast', 'best']),
       schedule: chosen(flags, 'schedule', 'mpeg4', ['single', 'pipeline']),

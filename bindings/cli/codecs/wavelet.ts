@@ -37,7 +37,7 @@ export const wavelet: Codec = {
     const frameRate = framesPerSecond(video);
     const timeOf = (frame: number): number => Math.round((frame * 1e6) / frameRate);
     let encoder: WaveletEncoder | undefined;
-    let count = 0;
+    let count = setup.firstFrame ?? 0;
 
     async function reconstruct(packets: Packet[]): Promise<Packet[]> {
       for (const { data } of packets) onReconstruction?.(await library.decodeWavelet(data));
