@@ -160,7 +160,7 @@ export function interpolateHalves({ u8 }: Memory, row: number, stride: number, p
 }
 
 /** Table 8-12 with equations 8-250 to 8-261: the two samples of Figure 8-4 behind each position. */
-const QUARTER_SAMPLES = [
+export const QUARTER_SAMPLES = [
   'GG',
   'Gb',
   'bb',

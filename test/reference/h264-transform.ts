@@ -11,7 +11,7 @@ export const LAYOUTS = {
 };
 type Layout = typeof LAYOUTS.luma;
 
-const ZIGZAG = [0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15];
+export const ZIGZAG = [0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15];
 const NORM_ADJUST = [
   [10, 16, 13],
   [11, 18, 14],
@@ -34,7 +34,7 @@ export const levelIndex = (levels: number, block: number, position: number) =>
 
 const multiplyQ15 = (a: number, b: number) => (a * b + 16384) >> 15;
 
-function forwardLine(values: Int32Array, at: number, step: number) {
+export function forwardLine(values: Int32Array, at: number, step: number) {
   const a = values[at];
   const b = values[at + step];
   const c = values[at + 2 * step];
@@ -45,7 +45,7 @@ function forwardLine(values: Int32Array, at: number, step: number) {
   values[at + 3 * step] = a - 2 * b + 2 * c - d;
 }
 
-function inverseLine(values: Int32Array, at: number, step: number) {
+export function inverseLine(values: Int32Array, at: number, step: number) {
   const e0 = values[at] + values[at + 2 * step];
   const e1 = values[at] - values[at + 2 * step];
   const e2 = (values[at + step] >> 1) - values[at + 3 * step];

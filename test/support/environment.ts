@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
 const corpusRoot = process.env.FIELDCODEC_CORPUS ?? join(projectRoot, '../shared/corpus');
 
-function available(what: string, found: boolean) {
+export function available(what: string, found: boolean) {
   if (!found && process.env.FIELDCODEC_NO_SKIPS) throw new Error(`${what} is missing, and skipping is turned off`);
   return found;
 }

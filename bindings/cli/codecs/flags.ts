@@ -5,6 +5,8 @@ import { usageError } from '../program.js';
 import type { TargetStrength } from '../../core/region-strength.js';
 import * as values from '../values.js';
 
+const SCHEDULES = ['single', 'wavefront', 'pipeline', 'fields', 'gpu'] as const;
+
 export interface CodecFlags {
   qp?: number;
   bitrate?: number;
@@ -20,7 +22,7 @@ export interface CodecFlags {
   gop?: number;
   sceneCut?: boolean;
   threads?: number;
-  schedule?: 'single' | 'wavefront' | 'pipeline' | 'fields';
+  schedule?: (typeof SCHEDULES)[number];
   search?: 'predictive' | 'exhaustive';
   searchRange?: number;
   quality?: number;
@@ -94,7 +96,7 @@ export const CODEC_OPTIONS: readonly Option[] = [
   flag('--gop <frames>', 'longest distance between key frames', values.wholeNumber(1)),
   new Option('--no-scene-cut', 'add no key frames at scene changes'),
   flag('--threads <count>', 'the most threads to use; the output stays the same', values.wholeNumber(1, 1024)),
-  new Option('--schedule <name>', 'how threads share the work').choices(['single', 'wavefront', 'pipeline', 'fields']),
+  new Option('--schedule <name>', 'who does which part of the work').choices(SCHEDULES),
   flag('--buffer <bits>', "never overflowed at --bitrate, such as 400k (default: a second's)", values.amount('bits')),
   flag('--crf <0..51>', 'constant quality; lower is better (default: 23)', values.decimal(0, 51)),
   new Option('--bitrate-mode <name>', 'constant adds filler to keep the link busy').choices(['variable', 'constant']),

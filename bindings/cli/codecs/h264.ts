@@ -33,7 +33,7 @@ export const h264: Codec = {
       ...{ width, height, frameRate: framesPerSecond(video), pixelAspect, chromaLocation },
       ...{ crf, qp, bitrate, buffer, bitrateMode, lookahead, preset, profile, latency },
       ...{ maxSliceBytes, intraRefresh, gop, sceneCut, threads, onWarning, onReconstruction },
-      schedule: chosen(flags, 'schedule', 'h264', ['single', 'wavefront']),
+      schedule: chosen(flags, 'schedule', 'h264', ['single', 'wavefront', 'gpu']),
     });
     return {
       encode: (frame, options) => encoder.encode(frame, options),

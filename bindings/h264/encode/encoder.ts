@@ -11,11 +11,17 @@ import { JobRing } from '../../schedules/ring.js';
 import { startRunner } from '../../schedules/start.js';
 import { wavefrontPlan } from '../../schedules/wavefront.js';
 import { chooseLevel, type Level, likelyBitrate } from '../levels.js';
-import { type CodedFrame, EncoderEngine, type Stored } from './engine.js';
+import { type CodedFrame, EncoderEngine, type EncoderRunner, type Stored } from './engine.js';
 import { resolveFrameOptions } from './frame-options.js';
 import type { Arrival } from './groups.js';
 import { encoderModule } from './module.js';
-import { type H264EncodeOptions, type H264EncoderOptions, resolveOptions, type Settings } from './options.js';
+import {
+  type H264EncodeOptions,
+  type H264EncoderOptions,
+  type H264Schedule,
+  resolveOptions,
+  type Settings,
+} from './options.js';
 import { Planner } from './planner.js';
 import { bufferAt } from './rate-options.js';
 import { decoderConfigOf, type H264DecoderConfig, sequenceFields, shownSize } from './sequence.js';
@@ -30,6 +36,11 @@ interface Running {
   ring: JobRing<Finished | undefined>;
   qpOffsets: Int8Array;
 }
+
+type StartGpu = (runner: EncoderRunner, settings: Settings) => Promise<EncoderEngine>;
+
+/** The shaders are a chunk of their own, which only those who ask for them load. */
+const loadGpu: StartGpu = async (...args) => (await import('../../gpu/engine.js')).GpuEngine.start(...args);
 
 function levelOf(settings: Settings): Level & { fits: boolean } {
   const { columns, rows, frameRate, bitrate } = settings;
@@ -46,7 +57,7 @@ export class H264Encoder extends Closable {
   readonly #intake = new FrameIntake();
   readonly #settings: Settings;
   readonly #level: Level;
-  readonly #schedule: 'single' | 'wavefront';
+  #lastSchedule: H264Schedule = 'single';
   readonly #clock: FrameClock;
   #config: H264DecoderConfig | undefined;
   #bitrate: number;
@@ -55,7 +66,7 @@ export class H264Encoder extends Closable {
   readonly #unshown = new Map<number, Frame>();
   #shown = 0;
 
-  private constructor(engine: EncoderEngine, settings: Settings, level: Level) {
+  protected constructor(engine: EncoderEngine, settings: Settings, level: Level) {
     super();
     this.#running = {
       engine,
@@ -65,19 +76,26 @@ export class H264Encoder extends Closable {
     };
     this.#settings = settings;
     this.#level = level;
-    this.#schedule = engine.runner.schedule;
     this.#clock = new FrameClock(settings.frameRate);
     this.#bitrate = Math.round(settings.bitrate);
   }
 
   /** Checks the options, starts any workers, and allocates all the memory that the encoder will use. */
-  static async create(options: H264EncoderOptions): Promise<H264Encoder> {
+  static create(options: H264EncoderOptions): Promise<H264Encoder> {
+    return H264Encoder.start(options, loadGpu);
+  }
+
+  /** @internal */
+  protected static async start(options: H264EncoderOptions, startGpu: StartGpu): Promise<H264Encoder> {
     const settings = resolveOptions(options);
     const { width, height, onWarning } = settings;
     const level = levelOf(settings);
-    const runner = await startRunner(encoderModule, options, wavefrontPlan(settings.columns, settings.rows));
+    const cpuOptions = { ...options, schedule: options.schedule === 'gpu' ? ('single' as const) : options.schedule };
+    const runner = await startRunner(encoderModule, cpuOptions, wavefrontPlan(settings.columns, settings.rows));
+    let engine: EncoderEngine | undefined;
     try {
-      const encoder = new H264Encoder(new EncoderEngine(runner, settings), settings, level);
+      engine = settings.usesGpu ? await startGpu(runner, settings) : new EncoderEngine(runner, settings);
+      const encoder = new this(engine, settings, level);
       if (width % 2 || height % 2) {
         const shown = shownSize(settings).join('×');
         onWarning(`H.264 4:2:0 cannot show ${width}×${height}; the last row or column is repeated to make ${shown}`);
@@ -86,14 +104,14 @@ export class H264Encoder extends Closable {
         onWarning('the frame rate or bitrate is past the highest H.264 level; some decoders may refuse it');
       return encoder;
     } catch (error) {
-      runner.close();
+      (engine ?? runner).close();
       throw error;
     }
   }
 
-  /** The schedule that runs the encoder's stages. */
-  get schedule(): 'single' | 'wavefront' {
-    return this.#schedule;
+  /** The schedule that runs the encoder's stages. It turns from `gpu` to `single` if the device is lost. */
+  get schedule(): H264Schedule {
+    return this.#running?.engine.schedule ?? this.#lastSchedule;
   }
 
   /** What a decoder or muxer needs to know. It is undefined until the first frame has set the colour space. */
@@ -116,7 +134,8 @@ export class H264Encoder extends Closable {
 
   /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
   close(): void {
-    this.#running?.engine.runner.close();
+    this.#lastSchedule = this.schedule;
+    this.#running?.engine.close();
     this.#running = undefined;
     this.#unshown.clear();
   }

@@ -7,7 +7,7 @@ import type { FrameRequest } from './frame-options.js';
 import type { Arrival } from './groups.js';
 import { type JobResult, type Plan, readJobResult, writeJob } from './job.js';
 import type { EncoderExports } from './module.js';
-import { PRESETS, type Settings } from './options.js';
+import { type H264Schedule, PRESETS, type Settings } from './options.js';
 import { PictureStore } from './picture-store.js';
 import type { Sighting } from './planner.js';
 import { PROFILE_CODES, shownSize } from './sequence.js';
@@ -16,6 +16,8 @@ import { PROFILE_CODES, shownSize } from './sequence.js';
 const JOBS_IN_FLIGHT = 3;
 /** Holds any structure that the module fills in as it lays it out. */
 const STRUCTURE_BYTES = 1024;
+
+export type EncoderRunner = Runner<EncoderExports, 'wavefront'>;
 
 /** The address of a frame's `Source`. */
 export interface Stored {
@@ -31,35 +33,33 @@ export interface CodedFrame extends JobResult {
 export class EncoderEngine {
   readonly slots: number;
 
-  private readonly encoder: number;
-  private readonly workers: number[];
+  protected readonly encoder: number;
+  protected readonly workers: number[];
+  protected readonly jobs: number[];
   private readonly pictures: number[];
-  private readonly jobs: number[];
   private readonly freeSources: number[];
   private readonly importer: TileImporter;
   private readonly wavefront: Wavefront<EncoderExports>;
 
   constructor(
-    readonly runner: Runner<EncoderExports, 'wavefront'>,
-    private readonly settings: Settings,
+    readonly runner: EncoderRunner,
+    protected readonly settings: Settings,
   ) {
     const { wasm } = runner;
     const { exports } = wasm;
-    const { columns, rows, frameRate, gop } = settings;
+    const { columns, rows, frameRate, gop, usesGpu } = settings;
     const encoder = (this.encoder = exports.createEncoder(columns, rows));
-    const create = (count: number, layOut: (encoder: number) => number): number[] =>
-      Array.from({ length: count }, () => {
-        wasm.reserve((exports.take(encoder, 0) >>> 0) + STRUCTURE_BYTES);
-        return layOut(encoder) >>> 0;
-      });
-    this.slots = runner.schedule === 'single' || settings.latency === 'realtime' ? 1 : JOBS_IN_FLIGHT;
+    this.slots = (runner.schedule === 'single' && !usesGpu) || settings.latency === 'realtime' ? 1 : JOBS_IN_FLIGHT;
     this.wavefront = new Wavefront(runner, columns, rows);
-    this.workers = create(runner.workers, exports.createWorker);
+    this.workers = this.create(runner.workers, exports.createWorker);
     this.importer = new TileImporter(wasm, exports.take(encoder, TileImporter.bytesFor(columns)), columns);
-    this.pictures = create(PictureStore.buffersFor(settings), exports.createPicture);
-    this.freeSources = create(settings.delay + this.slots, exports.createSource);
-    this.jobs = create(this.slots, exports.createJob);
-    wasm.reserve(exports.take(encoder, 0) >>> 0);
+    this.pictures = this.create(PictureStore.buffersFor(settings), exports.createPicture);
+    this.freeSources = this.create(
+      settings.delay + this.slots,
+      usesGpu ? exports.createGpuSource : exports.createSource,
+    );
+    this.jobs = this.create(this.slots, exports.createJob);
+    this.reserve(0);
 
     const exportsPictures = settings.onReconstruction !== undefined;
     exports.configure(
@@ -77,6 +77,10 @@ export class EncoderEngine {
       settings.rateMode === 'constant',
       settings.leastKeyBits,
     );
+  }
+
+  get schedule(): H264Schedule {
+    return this.runner.schedule;
   }
 
   /** Call once, before the first frame, with the result of `sequenceFields`. */
@@ -116,20 +120,46 @@ export class EncoderEngine {
 
   /** Queues a frame in a free slot at once. */
   async code(slot: number, plan: Plan<Arrival & Stored>): Promise<CodedFrame> {
-    const { runner, settings } = this;
-    const job = this.jobs[slot];
-    const { source } = plan.frame;
-    writeJob(this.fieldsAt(job), plan, source, this.pictures, settings);
+    const job = this.writeJob(slot, plan);
     const coded = this.wavefront.run(this.workers.map((worker) => this.stagesOf(worker, job)));
     this.wavefront.awaitAllBut(plan.framesLeft > 0 ? 0 : this.slots - 1);
     await coded;
+    return this.readResult(slot, plan);
+  }
 
-    const { bytes, exports } = runner.wasm;
+  close(): void {
+    this.runner.close();
+  }
+
+  /** Lays out `count` structures, and returns their addresses. */
+  protected create(count: number, layOut: (encoder: number) => number): number[] {
+    return Array.from({ length: count }, () => {
+      this.reserve(STRUCTURE_BYTES);
+      return layOut(this.encoder) >>> 0;
+    });
+  }
+
+  /** Grows the memory to hold all that is laid out, and `more` bytes. */
+  protected reserve(more: number): void {
+    const { wasm } = this.runner;
+    wasm.reserve((wasm.exports.take(this.encoder, 0) >>> 0) + more);
+  }
+
+  /** Returns the job's address. */
+  protected writeJob(slot: number, plan: Plan<Arrival & Stored>): number {
+    writeJob(this.fieldsAt(this.jobs[slot]), plan, plan.frame.source, this.pictures, this.settings);
+    return this.jobs[slot];
+  }
+
+  /** Also frees the frame's source. */
+  protected readResult(slot: number, { frame: { source } }: Plan<Arrival & Stored>): CodedFrame {
+    const { settings } = this;
+    const { bytes, exports } = this.runner.wasm;
     const [width, height] = shownSize(settings);
     const start = exports.sourceRow(this.encoder, source, 0) >>> 0;
     this.freeSources.push(source);
     const reconstruction = settings.onReconstruction && bytes.slice(start, start + (width * height * 3) / 2);
-    return { ...readJobResult(this.fieldsAt(job), bytes), reconstruction };
+    return { ...readJobResult(this.fieldsAt(this.jobs[slot]), bytes), reconstruction };
   }
 
   /** The caller has nothing left to do but wait for the frames in flight. */

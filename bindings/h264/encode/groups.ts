@@ -46,7 +46,7 @@ function groupLength(frames: Arrival[], most: number): number {
 }
 
 /** The fewer frames inherit from a frame, the coarser it is. Where the look-ahead adapts QP, that does part of it. */
-function qpOffsetOf(settings: Settings, isKey: boolean, depth: number, isReference: boolean): number {
+export function qpOffsetOf(settings: Settings, isKey: boolean, depth: number, isReference: boolean): number {
   if (isKey) return settings.gop === 1 ? 0 : settings.adaptsQp ? -1 : -3;
   if (depth === 0) return 0;
   if (settings.adaptsQp) return isReference ? 1 : 2;

@@ -48,6 +48,17 @@ export interface EncoderExports extends TileImportExports {
   deblockRow: RowStage;
   interpolateRow: RowStage;
   endFrame(worker: number): void;
+
+  createGpuSource(encoder: number): number;
+  createLastDrift(encoder: number): number;
+  uploadOf(encoder: number, source: number): number;
+  describeFrame(encoder: number, job: number, lastDrift: number): void;
+  describeAttempt(encoder: number, job: number, baseQp: number, serial: number): void;
+  wantedQp(encoder: number): number;
+  beginGpuAttempt(encoder: number, baseQp: number, isRetry: boolean): void;
+  codeGpuRow(worker: number, row: number, at: number): number;
+  endGpuAttempt(encoder: number): number;
+  exportGpuPicture(encoder: number, from: number): void;
 }
 
 export const encoderModule = /* @__PURE__ */ new EmbeddedModule<EncoderExports>(base64);

@@ -14,15 +14,17 @@ import { chooseStructure, type Structure } from './structure.js';
 /** In the order of assembly/h264/encode/preset.ts. */
 export const PRESETS = ['fastest', 'fast', 'balanced', 'best'] as const;
 const PROFILES = ['baseline', 'main', 'high'] as const;
+const SCHEDULES = ['single', 'wavefront', 'gpu'] as const;
 /** In the order of chroma_sample_loc_type. */
 export const CHROMA_LOCATIONS = ['left', 'center', 'top-left'] as const;
 
 /** How much time the encoder spends to save bits. */
 export type H264Preset = (typeof PRESETS)[number];
+export type H264Schedule = (typeof SCHEDULES)[number];
 /** Which coding tools the stream may use. `baseline` is Constrained Baseline. */
 export type H264Profile = (typeof PROFILES)[number];
 
-export interface H264EncoderOptions extends VideoEncoderOptions, ScheduleOptions<'wavefront'> {
+export interface H264EncoderOptions extends VideoEncoderOptions, ScheduleOptions<'wavefront' | 'gpu'> {
   /** A constant quality from 0 (finest) to 51. Default 23, unless `qp` or `bitrate` is given. */
   crf?: number;
   /** A constant quantiser from 0 (finest) to 51; key frames are finer, and B frames coarser. */
@@ -76,7 +78,7 @@ const MAX_LOOKAHEAD = 100;
 export type Choices = VideoSettings &
   RateSettings &
   Required<Pick<H264EncoderOptions, 'preset' | 'profile' | 'latency' | 'maxSliceBytes' | 'intraRefresh'>> &
-  Pick<H264EncoderOptions, 'chromaLocation' | 'lookahead'>;
+  Pick<H264EncoderOptions, 'chromaLocation' | 'lookahead'> & { usesGpu: boolean };
 
 export type Settings = Choices & Structure;
 
@@ -92,10 +94,11 @@ export function resolveOptions(options: H264EncoderOptions): Settings {
   );
   const latency = checkOption.choice('latency', options.latency ?? 'quality', ['quality', 'realtime'] as const);
   const intraRefresh = checkOption.boolean('intraRefresh', options.intraRefresh ?? false);
+  const usesGpu = checkOption.choice('schedule', options.schedule ?? 'single', SCHEDULES) === 'gpu';
   const choices: Choices = {
     ...video,
     ...resolveRate(options, video, profile),
-    ...{ preset, profile, latency, intraRefresh },
+    ...{ preset, profile, latency, intraRefresh, usesGpu },
     // A key frame's burst is what intra refresh is there to avoid.
     sceneCut: video.sceneCut && (options.sceneCut ?? !intraRefresh),
     lookahead: lookahead === undefined ? undefined : checkOption.integer('lookahead', lookahead, 0, MAX_LOOKAHEAD),
@@ -108,5 +111,7 @@ export function resolveOptions(options: H264EncoderOptions): Settings {
     throw new CodecError('invalid-option', 'lookahead delays frames, which realtime latency does not allow');
   if (lookahead && options.qp !== undefined)
     throw new CodecError('invalid-option', 'lookahead is given with qp; it needs crf or bitrate');
+  if (usesGpu && maxSliceBytes !== undefined)
+    throw new CodecError('invalid-option', "maxSliceBytes needs the 'wavefront' or 'single' schedule, not 'gpu'");
   return { ...choices, ...chooseStructure(choices) };
 }

@@ -44,12 +44,13 @@ function lookaheadOf({ lookahead, latency, rateMode, gop, columns, rows }: Choic
 }
 
 export function chooseStructure(choices: Choices): Structure {
-  const { preset, profile, latency, intraRefresh, rateMode } = choices;
+  const { preset, profile, latency, intraRefresh, rateMode, usesGpu } = choices;
   const isRated = preset === 'balanced' || preset === 'best';
-  const usesBFrames = isRated && profile !== 'baseline' && latency !== 'realtime' && !intraRefresh;
+  const usesOneReference = !isRated || intraRefresh || usesGpu;
+  const usesBFrames = !usesOneReference && profile !== 'baseline' && latency !== 'realtime';
   const groupFrames = usesBFrames ? groupFramesOf(choices) : 1;
   const reorderedFrames = 31 - Math.clz32(groupFrames);
-  const listLength = isRated && !intraRefresh ? (preset === 'best' ? 3 : 2) : 1;
+  const listLength = usesOneReference ? 1 : preset === 'best' ? 3 : 2;
   const lookahead = lookaheadOf(choices, isRated);
   const adaptsQp = lookahead > 0;
   const crfOffset = rateMode === 'crf' ? CRF_TO_QP[adaptsQp ? 'adaptive' : 'flat'] : 0;
