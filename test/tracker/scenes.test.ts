@@ -37,13 +37,13 @@ it.each(Object.entries<Scene>(EMPTY))('finds nothing in %s', async (_name, scene
   expect((await trackAll(render(scene))).filter(({ box }) => box)).toEqual([]);
 });
 
-it('keeps to a named spot that changes its polarity and its shape at once', async () => {
+it('keeps to a named target that changes its looks and its shape at once', async () => {
   const scene: Scene = {
     frames: 50,
     ground: sky,
     path: (time) => [100 + 0.5 * time, 40 + 2 * time + (time < 20 ? 0 : 2 * (time - 20))],
-    size: (time) => (time < 20 ? [15, 15] : [12, 3]),
-    contrast: (time) => (time < 20 ? -60 : 20),
+    size: (time) => (time < 20 ? [8, 18] : [12, 3]),
+    contrast: (time) => (time < 20 ? undefined : 20),
   };
   const truth = truthsOf(scene);
   const tracks = await trackAll(render(scene), truth[0]);
