@@ -75,8 +75,8 @@ export function writeShape(rectangles: readonly Required<Region>[]): number[] {
   return bytes;
 }
 
-/** Undefined if the record is damaged. */
-export function readRecord(unit: Uint8Array): ObjectRecord | undefined {
+/** Undefined if the record is damaged, or cuts more than the picture's `macroblocks`. */
+export function readRecord(unit: Uint8Array, macroblocks = MAX_MACROBLOCKS): ObjectRecord | undefined {
   const numbers = new NumberReader(unit, START_CODE_BYTES, MAX_NUMBER_BYTES);
   const count = numbers.read() - 1;
   if (count > MAX_RECTANGLES) return undefined;
@@ -86,7 +86,7 @@ export function readRecord(unit: Uint8Array): ObjectRecord | undefined {
   });
   const cuts: number[] = [];
   for (let blanks, total = 0; (blanks = numbers.read()) > 0; cuts.push(blanks, numbers.read())) {
-    if ((total += blanks) > MAX_MACROBLOCKS) return undefined;
+    if ((total += blanks) > macroblocks) return undefined;
   }
   const isWrong = ({ x, y, width, height, strength }: Required<Region>): boolean =>
     strength > 1 || Math.max(x + width, y + height) > MAX_SIDE;

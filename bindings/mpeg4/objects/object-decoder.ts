@@ -36,7 +36,7 @@ export class ObjectDecoder {
   decode(object: Mpeg4Object, unit: Uint8Array, layer: Layer, mustBeWhole: boolean): boolean {
     if (!this.shown.includes(object)) return !mustBeWhole;
     if (this.arrived.has(object)) this.endFrame();
-    const record = readRecord(unit);
+    const record = readRecord(unit, this.pictures.macroblocks);
     const vop = record && restoreVop(record);
     const header = vop && readVopHeader(vop, layer);
     if (!header || header.isDamaged || header.type === VopType.B) {
