@@ -8,8 +8,10 @@ export type TargetStrength = number | 'auto' | 'area';
 const GAIN_PER_HUNDREDTH = 1.0316831793013588;
 /** What `auto` gives a small target, unless the codec says otherwise. */
 const SMALL_TARGET_STRENGTH = 0.7;
-/** It gives less where the targets would take more than this share of the bits. */
-const MOST_AUTO_SHARE = 1 / 3;
+/** It gives less where the targets would take more than this share of the bits, which costs the rest about 0.5 dB. */
+const MOST_AUTO_SHARE = 1 / 7;
+/** Large targets still get this much more than `area` gives. */
+const LEAST_AUTO_LEAD = 0.2;
 
 export function checkTargetStrength(field: string, strength: TargetStrength | undefined): void {
   if (strength === undefined || strength === 'auto' || strength === 'area') return;
@@ -59,6 +61,7 @@ export function withStrength(
   // The targets' bits a pixel over the background's, when they get `share` of the rate.
   const gainAt = (share: number): number => (area === 1 ? 1 : share / area / ((1 - share) / (1 - area)));
   const byArea = strengthFor(gainAt(1 - (area - 1) * (area - 1)));
-  const auto = Math.max(byArea, Math.min(smallTargetStrength, strengthFor(gainAt(MOST_AUTO_SHARE))));
+  const affordable = Math.max(strengthFor(gainAt(MOST_AUTO_SHARE)), byArea + LEAST_AUTO_LEAD);
+  const auto = Math.max(byArea, Math.min(smallTargetStrength, affordable));
   return withStrength(regions, strength === 'area' ? byArea : auto, width, height);
 }

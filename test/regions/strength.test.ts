@@ -13,8 +13,9 @@ it('gives the share 1 − (area − 1)² of the rate with `area`', () => {
   expect(strengthAt(100, 'area')).toBe(0);
 });
 
-it('is stronger by default for a small target, and never weaker', () => {
+it('is stronger by default, most for a small target, and never weaker', () => {
   expect(strengthAt(1)).toBeGreaterThan(2 * strengthAt(1, 'area'));
+  expect(strengthAt(25) - strengthAt(25, 'area')).toBeCloseTo(0.2);
   for (let percent = 1; percent <= 100; percent++)
     expect(strengthAt(percent)).toBeGreaterThanOrEqual(strengthAt(percent, 'area'));
 });
