@@ -100,12 +100,13 @@ function vectorCount(trial: Trial): i32 {
   return trial.type == MacroblockType.Inter4V ? 4 : 1;
 }
 
-/** dct_dc_size and dct_dc_differential. Eight-bit samples never need the marker of sizes above 8. */
+/** dct_dc_size and dct_dc_differential. White under another scaler can predict 256, whose size needs the marker. */
 @inline
 export function dcCode(block: i32, difference: i32): u32 {
   const size = 32 - clz(abs(difference));
   const sizeCode = entryAt(block < 4 ? LUMA_DC_SIZE_CODES : CHROMA_DC_SIZE_CODES, size);
-  return append(sizeCode, (difference + (difference >> 31)) & ((1 << size) - 1), size);
+  const code = append(sizeCode, (difference + (difference >> 31)) & ((1 << size) - 1), size);
+  return size > 8 ? append(code, 1, 1) : code;
 }
 
 export function writeEvents(writer: BitWriter, levels: Levels, first: i32, codes: usize): void {

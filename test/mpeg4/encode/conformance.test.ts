@@ -33,6 +33,12 @@ describe.each(PRESETS)('%s', (preset) => {
     await expectFfmpegAgrees(await encodeFrames(paintFrames(SCENES.moving, width, height, 6), { preset, qp: 3 }));
   });
 
+  it('codes black under white of a coarser quantiser, a DC difference of 256', async () => {
+    const frames = paintFrames((_, y) => (y < 16 ? 255 : 0), 64, 32, 1);
+    const qpOffsets = Int8Array.of(6, 6, 6, 0, 0, 0, 0, 0);
+    await expectFfmpegAgrees(await encodeFrames(frames, { preset, qp: 1 }, () => ({ qpOffsets })));
+  });
+
   it('stays exact through 250 frames without a key frame', async () => {
     const frames = paintFrames(SCENES.moving, 100, 50, 250);
     const result = await encodeFrames(frames, { preset, qp: 2, gop: 250 });
