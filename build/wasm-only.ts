@@ -1,8 +1,9 @@
-// npm run build:wasm -- [--names] [MODULE_PREFIX...]
+// npm run build:wasm -- [--names | --checked] [MODULE_PREFIX...]
 import { parseArgs } from 'node:util';
 import { buildWasm } from './wasm.js';
 import { buildWorkerScript } from './worker-script.js';
 
-const { values, positionals } = parseArgs({ options: { names: { type: 'boolean' } }, allowPositionals: true });
-await buildWasm(positionals, values.names);
+const options = { names: { type: 'boolean' }, checked: { type: 'boolean' } } as const;
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+await buildWasm(positionals, values.checked ? 'checked' : values.names ? 'named' : 'release');
 await buildWorkerScript();

@@ -1,8 +1,18 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
+import { withChecks, withFencedTables } from './checked.js';
 
-const OUTPUT = '.cache/wasm';
+/** `named` keeps function names for profilers; `checked` is for the fuzzer, and has a folder of its own. */
+const VARIANTS = {
+  release: { folder: '.cache/wasm', flags: [] },
+  named: { folder: '.cache/wasm', flags: ['--debug'] },
+  checked: { folder: '.cache/wasm-checked', flags: ['--target', 'checked'] },
+};
+
+export type Variant = keyof typeof VARIANTS;
+
+export const wasmFolderOf = (variant: Variant): string => VARIANTS[variant].folder;
 
 /** What a cached module was built from. */
 interface Stamp {
@@ -26,17 +36,11 @@ function digestOf(files: string[], flags: string[]): string {
   return hash.digest('hex');
 }
 
-async function compile(name: string, flags: string[]): Promise<void> {
-  const stampFile = join(OUTPUT, `${name}.json`);
-  if (existsSync(stampFile)) {
-    const stamp = JSON.parse(readFileSync(stampFile, 'utf8')) as Stamp;
-    if (stamp.digest === digestOf(stamp.files, flags)) return;
-  }
-
+/** Returns the files that the compiler read. */
+async function runCompiler(flags: string[]): Promise<string[]> {
   const { main } = await import('assemblyscript/asc');
   const files = ['node_modules/assemblyscript/package.json', 'asconfig.json'];
-  const binaryFile = join(OUTPUT, `${name}.wasm`);
-  const { error } = await main([...flags, '--outFile', binaryFile], {
+  const { error } = await main(flags, {
     stderr: process.stderr,
     readFile(file, directory) {
       const path = resolve(directory, file);
@@ -46,22 +50,42 @@ async function compile(name: string, flags: string[]): Promise<void> {
       return readFileSync(path, 'utf8');
     },
   });
-  if (error) throw new Error(`${name} does not compile: ${error.message}`);
+  if (error) throw new Error(`${flags[0]} does not compile: ${error.message}`);
+  return files;
+}
 
-  writeFileSync(join(OUTPUT, `${name}.js`), `export default '${readFileSync(binaryFile, 'base64')}';\n`);
+async function compile(name: string, entry: string, variant: Variant): Promise<void> {
+  const [stampFile, binaryFile, scriptFile] = ['json', 'wasm', 'js'].map((type) =>
+    join(wasmFolderOf(variant), `${name}.${type}`),
+  );
+  const flags = [entry, '--config', 'asconfig.json', ...VARIANTS[variant].flags];
+  if (existsSync(stampFile)) {
+    const stamp = JSON.parse(readFileSync(stampFile, 'utf8')) as Stamp;
+    if (stamp.digest === digestOf(stamp.files, flags)) return;
+  }
+
+  const files: string[] = [];
+  const run = async (): Promise<void> => void files.push(...(await runCompiler([...flags, '--outFile', binaryFile])));
+  if (variant === 'checked') {
+    const tables = await withFencedTables(run);
+    writeFileSync(binaryFile, await withChecks(readFileSync(binaryFile), tables));
+    files.push('build/checked.ts');
+  } else await run();
+
+  writeFileSync(scriptFile, `export default '${readFileSync(binaryFile, 'base64')}';\n`);
   writeFileSync(stampFile, JSON.stringify({ files, digest: digestOf(files, flags) } satisfies Stamp));
 }
 
 /**
  * Compiles the modules whose sources changed, for `#wasm/NAME` imports, and returns the names of all.
- * `prefixes` narrows the set; `keepNames` keeps function names for profilers.
+ * `prefixes` narrows the set.
  */
-export async function buildWasm(prefixes: string[] = [], keepNames = false): Promise<string[]> {
-  mkdirSync(OUTPUT, { recursive: true });
+export async function buildWasm(prefixes: string[] = [], variant: Variant = 'release'): Promise<string[]> {
+  mkdirSync(wasmFolderOf(variant), { recursive: true });
   const modules = findModules();
   for (const [name, entry] of modules) {
     if (prefixes.length > 0 && !prefixes.some((prefix) => name.startsWith(prefix))) continue;
-    await compile(name, [entry, '--config', 'asconfig.json', ...(keepNames ? ['--debug'] : [])]);
+    if (variant !== 'checked' || !name.endsWith('-kernels')) await compile(name, entry, variant);
   }
   return [...modules.keys()];
 }

@@ -11,6 +11,7 @@
 //           └───────────────────────────────────────┘
 //
 // A band starts at a multiple of 64 and has a gutter of two nodes all round, so neighbours need no bounds checks.
+import { fence, FENCE_BYTES, removeFences } from '../common/arena';
 import { isEncoding } from './range-coder';
 
 export const LEVELS = 6;
@@ -90,6 +91,8 @@ let arenaEnd: u64 = 0;
 export function allocate(bytes: u64): usize {
   const address = <usize>arenaEnd;
   arenaEnd += (bytes + 63) & ~63;
+  fence(<usize>arenaEnd);
+  arenaEnd += FENCE_BYTES;
   return address;
 }
 
@@ -147,6 +150,7 @@ export function halved(length: u32, times: i32): u32 {
 
 /** Begins a layout at `base`, where 16 KB must exist. `describeComponent` and `placeBands` follow. */
 export function startLayout(base: usize, components: i32, isReversible: bool): void {
+  removeFences();
   arenaEnd = base;
   componentCount = components;
   reversible = isReversible;

@@ -1,6 +1,6 @@
 // One decoder's state, and the layout of its memory: the structure, its scratch space, the buffers that depend on
 // the picture's size, and then one slot for each picture in use.
-import { alignUp } from '../../common/arena';
+import { alignUp, fence, FENCE_BYTES, removeFences } from '../../common/arena';
 import { BitReader } from '../../common/bit-reader';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
@@ -21,25 +21,27 @@ export const COEFFICIENT_BYTES: usize = 14 * 64;
 const PAYLOAD_SLACK: usize = 16384;
 /** A.3.1 allows a macroblock 400 bytes. Some encoders go past that at the finest quantisers. */
 const PAYLOAD_BYTES_PER_MACROBLOCK = 800;
+/** Weighting loads 16 bytes of a row of 8, so the fence after a prediction stands a little way off. */
+const TILE_FENCE_BYTES: usize = FENCE_BYTES + FENCE_BYTES / 16;
 
 // Offsets of the scratch areas, which follow the fields.
 const READER: usize = 192;
 const CABAC = READER + 64;
-const TILE = CABAC + 64 + ((CONTEXT_BYTES * CONTEXTS + 63) & ~63);
-const SECOND_TILE = TILE + TILE_BYTES;
-const SMALL_TILE = SECOND_TILE + TILE_BYTES;
-const COEFFICIENTS = SMALL_TILE + TILE_BYTES;
-const EDGE = COEFFICIENTS + COEFFICIENT_BYTES;
-const STRENGTHS = EDGE + EDGE_BYTES;
-const DEBLOCK = STRENGTHS + 48;
-const SCRATCH = DEBLOCK + DEBLOCK_SCRATCH_BYTES;
-const OUTSIDE_INFO = SCRATCH + LUMA_SCRATCH_BYTES;
-const OUTSIDE_MOTION = OUTSIDE_INFO + INFO_BYTES;
-const SLICE = OUTSIDE_MOTION + MOTION_BYTES;
-const IMPLICIT_WEIGHTS = SLICE + SLICE_BYTES;
-const TEMPORAL_SCALES = IMPLICIT_WEIGHTS + 2 * MAX_REFERENCES * MAX_REFERENCES;
-const SLOT_INDICES = TEMPORAL_SCALES + 2 * MAX_REFERENCES;
-const SCALING = SLOT_INDICES + MAX_SLOTS;
+const TILE = CABAC + 64 + ((CONTEXT_BYTES * CONTEXTS + 63) & ~63) + FENCE_BYTES;
+const SECOND_TILE = TILE + TILE_BYTES + TILE_FENCE_BYTES;
+const SMALL_TILE = SECOND_TILE + TILE_BYTES + TILE_FENCE_BYTES;
+const COEFFICIENTS = SMALL_TILE + TILE_BYTES + FENCE_BYTES;
+const EDGE = COEFFICIENTS + COEFFICIENT_BYTES + FENCE_BYTES;
+const STRENGTHS = EDGE + EDGE_BYTES + FENCE_BYTES;
+const DEBLOCK = STRENGTHS + 48 + FENCE_BYTES;
+const SCRATCH = DEBLOCK + DEBLOCK_SCRATCH_BYTES + FENCE_BYTES;
+const OUTSIDE_INFO = SCRATCH + LUMA_SCRATCH_BYTES + FENCE_BYTES;
+const OUTSIDE_MOTION = OUTSIDE_INFO + INFO_BYTES + FENCE_BYTES;
+const SLICE = OUTSIDE_MOTION + MOTION_BYTES + FENCE_BYTES;
+const IMPLICIT_WEIGHTS = SLICE + SLICE_BYTES + FENCE_BYTES;
+const TEMPORAL_SCALES = IMPLICIT_WEIGHTS + 2 * MAX_REFERENCES * MAX_REFERENCES + FENCE_BYTES;
+const SLOT_INDICES = TEMPORAL_SCALES + 2 * MAX_REFERENCES + FENCE_BYTES;
+const SCALING = SLOT_INDICES + MAX_SLOTS + FENCE_BYTES;
 const END = SCALING + SCALING_BYTES;
 
 
@@ -218,6 +220,7 @@ export class Decoder {
   /** The first luma sample of a slot's picture. */
   @inline
   pictureIn(slot: i32): usize {
+    if (!ASC_NO_ASSERT) assert(<u32>slot < <u32>MAX_SLOTS);
     return this.slotStart(slot) + BORDER_ROWS * this.stride + BORDER;
   }
 
@@ -234,18 +237,36 @@ export class Decoder {
     this.hasChroma = hasChroma;
     // An odd number of cache lines spreads a column of samples over all the cache's sets.
     const stride = (this.stride = alignUp(16 * columns + 2 * BORDER) | 64);
-    this.payload = alignUp(this.area(END)) + PAYLOAD_SLACK;
+    removeFences();
+    this.payload = alignUp(fence(this.area(END))) + PAYLOAD_SLACK;
     // There is always room for a row of output, which borrows this space.
     this.payloadBytes = max(columns * rows * PAYLOAD_BYTES_PER_MACROBLOCK, 1 << 20);
-    this.rowCounts = alignUp(this.payload + this.payloadBytes + 16);
-    this.lastLines = alignUp(this.rowCounts + 4 * rows);
-    this.infos = this.lastLines + (rows + 1) * 2 * stride + (this.recordStride + 1) * INFO_BYTES;
-    this.slots = this.infos + rows * this.recordStride * INFO_BYTES;
+    this.rowCounts = alignUp(fence(this.payload + this.payloadBytes + 16));
+    this.lastLines = alignUp(fence(this.rowCounts + 4 * rows));
+    this.infos = fence(this.lastLines + (rows + 1) * 2 * stride) + (this.recordStride + 1) * INFO_BYTES;
+    this.slots = fence(this.infos + rows * this.recordStride * INFO_BYTES);
 
     const lumaBytes = stride * (16 * rows + 2 * BORDER_ROWS);
-    this.chromaDistance = lumaBytes - (BORDER_ROWS / 2) * stride;
-    this.motionDistance = lumaBytes + lumaBytes / 2 - BORDER_ROWS * stride - BORDER;
-    this.slotBytes = alignUp(lumaBytes + lumaBytes / 2 + columns * rows * MOTION_BYTES);
+    const chromaStart = lumaBytes + FENCE_BYTES;
+    const motionStart = chromaStart + lumaBytes / 2 + FENCE_BYTES;
+    this.chromaDistance = chromaStart - (BORDER_ROWS / 2) * stride;
+    this.motionDistance = motionStart - BORDER_ROWS * stride - BORDER;
+    this.slotBytes = alignUp(motionStart + columns * rows * MOTION_BYTES) + FENCE_BYTES;
+    if (!ASC_NO_ASSERT) this.placeFences(chromaStart, motionStart);
+  }
+
+  private placeFences(chromaStart: usize, motionStart: usize): void {
+    // prettier-ignore
+    const areas = memory.data<usize>([
+      TILE, SECOND_TILE, SMALL_TILE, COEFFICIENTS, EDGE, STRENGTHS, DEBLOCK, SCRATCH, OUTSIDE_INFO, OUTSIDE_MOTION,
+      SLICE, IMPLICIT_WEIGHTS, TEMPORAL_SCALES, SLOT_INDICES, SCALING, 0,
+    ]);
+    for (let at = areas; load<usize>(at); at += 4) fence(this.area(load<usize>(at)) - FENCE_BYTES);
+    for (let slot = 0; slot < MAX_SLOTS; slot++) {
+      fence(this.slotStart(slot) + chromaStart - FENCE_BYTES);
+      fence(this.slotStart(slot) + motionStart - FENCE_BYTES);
+      fence(this.slotStart(slot + 1) - FENCE_BYTES);
+    }
   }
 
   /** Clears whatever an earlier size left where these buffers now lie. */

@@ -49,6 +49,7 @@ export class Slice {
   /** The two lists follow the fields. */
   @inline
   reference(list: i32, index: i32): Reference {
+    if (!ASC_NO_ASSERT) assert(<u32>index < <u32>this.listLength(list));
     return changetype<Reference>(
       changetype<usize>(this) + FIELD_BYTES + (list * MAX_REFERENCES + index) * REFERENCE_BYTES,
     );

@@ -1,5 +1,5 @@
 // One encoder's state, and the layout of its arena.
-import { alignUp } from '../../common/arena';
+import { alignUp, lineAfter } from '../../common/arena';
 import { Lookahead } from '../../common/lookahead';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
@@ -121,7 +121,7 @@ export class Encoder {
   /** Hands out the next `bytes` of the arena. `take(0)` is where it ends so far. */
   take(bytes: usize): usize {
     const address = this.next;
-    this.next = alignUp(address + bytes);
+    this.next = lineAfter(address, bytes);
     return address;
   }
 

@@ -1,4 +1,5 @@
 // Setting up one picture: its geometry, its buffers and its quantisation tables.
+import { fence, FENCE_BYTES, removeFences } from '../../common/arena';
 import { BLOCK_BYTES, idctOffset } from '../../common/idct';
 import { ZIGZAG } from '../../common/zigzag';
 import { READ_SLACK } from './bits';
@@ -16,10 +17,17 @@ export function divideUp(dividend: u32, divisor: u32): u32 {
   return (dividend + divisor - 1) / divisor;
 }
 
+
+@inline
+function wholeLines(bytes: u64): u64 {
+  return (bytes + 63) & ~63;
+}
+
 /** The next free address after a buffer. In 64 bits, because a picture may ask for more memory than there is. */
 @inline
 function after(start: u64, bytes: u64): u64 {
-  return (start + bytes + 63) & ~63;
+  fence(<usize>(start + bytes));
+  return wholeLines(start + bytes) + FENCE_BYTES;
 }
 
 export function beginPicture(width: u32, height: u32, precision: u32, model: Model): void {
@@ -58,7 +66,8 @@ export function layOut(fileBytes: u32, keepsCoefficients: bool): f64 {
   decoder.keepsCoefficients = keepsCoefficients;
   decoder.mcusAcross = divideUp(decoder.width, 8 * decoder.maxAcross);
 
-  let next = after(pictureArena(), READ_SLACK + fileBytes);
+  removeFences();
+  let next = wholeLines(<u64>fence(pictureArena()) + READ_SLACK + fileBytes);
   decoder.bitsTop = <usize>next;
   decoder.file = <usize>next;
   decoder.fileEnd = decoder.file + fileBytes;
@@ -72,14 +81,18 @@ export function layOut(fileBytes: u32, keepsCoefficients: bool): f64 {
     component.coefficientStride = decoder.mcusAcross * component.across * BLOCK_BYTES;
     next += <u64>component.coefficientStride * component.down * mcuRowsKept;
   }
+  const blocks = (next - coefficients) / BLOCK_BYTES;
+  next = after(next, 0);
   decoder.nonzeroMasks = <usize>next;
-  next = after(next, ((next - coefficients) / BLOCK_BYTES) * sizeof<u64>());
+  next = after(next, blocks * sizeof<u64>());
 
   for (let index: u32 = 0; index < decoder.componentCount; index++) {
     const component = componentAt(index);
     component.width = divideUp(decoder.width * component.across, decoder.maxAcross);
     component.height = divideUp(decoder.height * component.down, decoder.maxDown);
-    component.sampleStride = <u32>after(ROW_MARGIN, 8 * decoder.mcusAcross * component.across * decoder.sampleBytes);
+    component.sampleStride = <u32>(
+      wholeLines(ROW_MARGIN + 8 * decoder.mcusAcross * component.across * decoder.sampleBytes)
+    );
     component.samples = <usize>next + ROW_MARGIN + component.sampleStride;
     next = after(next + ROW_MARGIN, component.sampleStride * (8 * component.down + 1));
     component.upsampled = <usize>next;

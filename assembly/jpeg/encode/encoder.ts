@@ -4,7 +4,7 @@
 //   | bit stack | targets | input strip | probe | planes at the input's sampling
 //   | samples | coefficients | levels | masks | shields      of one strip, or of all
 //   | output, which the host grows
-import { alignUp } from '../../common/arena';
+import { alignUp, fence, removeFences } from '../../common/arena';
 import { BitStack, STACK_MARGIN } from './bit-stack';
 import { MAX_BLOCK_BYTES } from './entropy';
 import { CODE_BOOK_BYTES } from './huffman';
@@ -130,7 +130,7 @@ export class Encoder {
   }
 
   take(bytes: usize): usize {
-    const address = alignUp(this.end);
+    const address = fence(alignUp(this.end));
     this.end = address + bytes;
     return address;
   }
@@ -181,6 +181,7 @@ export function configure(
   encoder.blocksPerStrip = encoder.mcusPerStrip * (encoder.lumaBlocksPerMcu + componentCount - 1);
   encoder.keptBlocks = keep >= Keep.Levels ? encoder.blocksPerStrip : 0;
 
+  removeFences();
   encoder.end = changetype<usize>(encoder) + offsetof<Encoder>();
   encoder.components = encoder.take(3 * offsetof<Component>());
   encoder.scan = changetype<Scan>(encoder.take(offsetof<Scan>()));

@@ -1,4 +1,5 @@
 // Look-up tables that are quicker to compute than to download. They open the arena, so their addresses are constants.
+import { arenaStart } from '../../common/arena';
 import { ZIGZAG } from '../../common/zigzag';
 
 /** No AC level reaches this, even at 12 bits with a step of 1. */
@@ -8,7 +9,7 @@ const ZIGZAG_MASKS_BYTES = 8 * 256 * 8;
 /** For each row of a block and each set of its eight columns, those coefficients as bits in zigzag order. */
 @inline
 function zigzagMasks(): usize {
-  return (__heap_base + 63) & ~63;
+  return arenaStart();
 }
 
 

@@ -2,7 +2,7 @@
 // that it takes is a second set of references, and putting the two pictures together.
 //
 //   arena:  … cropped picture │ the target's macroblocks │ its two pictures │ shape │ input
-import { alignUp, arenaStart } from '../../common/arena';
+import { alignUp, arenaStart, fence, FENCE_BYTES } from '../../common/arena';
 import { READER_SLACK } from '../../common/bit-reader';
 import { copyMacroblock } from './compensate';
 import { fillPlane } from './fill';
@@ -26,14 +26,14 @@ const parked = changetype<Parked>(memory.data(offsetof<Parked>(), 16));
 
 /** After `layOut`. Returns where a VOP's bytes are to go now. */
 export function layOutObjects(): usize {
-  const pictureBytes = layer.cropped - layer.bidirectional;
+  const pictureBytes = layer.cropped - FENCE_BYTES - layer.bidirectional;
   parked.start = alignUp(layer.input);
   parked.macroblocks = parked.start + layer.macroblocks - arenaStart();
-  parked.past = parked.start + layer.predictors - arenaStart();
-  parked.latest = parked.past + pictureBytes;
-  parked.shape = parked.latest + pictureBytes;
+  parked.past = fence(parked.start + layer.predictors - FENCE_BYTES - arenaStart());
+  parked.latest = fence(parked.past + pictureBytes);
+  parked.shape = fence(parked.latest + pictureBytes);
   parked.isBackground = false;
-  layer.input = alignUp(parked.shape + layer.count) + READER_SLACK;
+  layer.input = alignUp(fence(parked.shape + layer.count)) + READER_SLACK;
   return layer.input;
 }
 

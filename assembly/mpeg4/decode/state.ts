@@ -4,7 +4,7 @@
 //
 // A picture is I420 in whole macroblocks with no borders and no gaps, so most frames leave by a plain copy.
 // The macroblock array has one dummy row above and one dummy column, which belong to no video packet, and a spare at its end.
-import { alignUp, arenaStart } from '../../common/arena';
+import { alignUp, arenaStart, fence, removeFences } from '../../common/arena';
 import { BitReader, READER_SLACK } from '../../common/bit-reader';
 import { BLOCK_BYTES } from '../idct';
 
@@ -187,14 +187,15 @@ export function layOut(width: u32, height: u32): usize {
   layer.macroblockStride = (columns + 1) * MACROBLOCK_BYTES;
 
   const pictureBytes = alignUp(384 * layer.count + PICTURE_SLACK);
+  removeFences();
   layer.macroblocks = arenaStart() + layer.macroblockStride + MACROBLOCK_BYTES;
-  layer.predictors = alignUp(layer.macroblocks + rows * layer.macroblockStride + MACROBLOCK_BYTES);
-  layer.dcDifferences = layer.predictors + 2 * columns * 6 * PREDICTOR_BYTES;
-  layer.past = alignUp(layer.dcDifferences + layer.count * DC_DIFFERENCES_BYTES);
-  layer.latest = layer.past + pictureBytes;
-  layer.bidirectional = layer.latest + pictureBytes;
-  layer.cropped = layer.bidirectional + pictureBytes;
-  layer.input = layer.cropped + pictureBytes + READER_SLACK;
+  layer.predictors = alignUp(fence(layer.macroblocks + rows * layer.macroblockStride + MACROBLOCK_BYTES));
+  layer.dcDifferences = fence(layer.predictors + 2 * columns * 6 * PREDICTOR_BYTES);
+  layer.past = alignUp(fence(layer.dcDifferences + layer.count * DC_DIFFERENCES_BYTES));
+  layer.latest = fence(layer.past + pictureBytes);
+  layer.bidirectional = fence(layer.latest + pictureBytes);
+  layer.cropped = fence(layer.bidirectional + pictureBytes);
+  layer.input = fence(layer.cropped + pictureBytes) + READER_SLACK;
   return layer.input;
 }
 

@@ -1,7 +1,7 @@
 // What the two stages share. Each also has a struct of its own, which the other never touches.
 //
 //   Encoder │ other structs │ strips │ picture 0 │ picture 1 │ motion's buffers │ coder's buffers │ ring of jobs
-import { alignUp } from '../../common/arena';
+import { alignUp, lineAfter } from '../../common/arena';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
 import { Preset } from './preset';
@@ -138,7 +138,7 @@ export class Encoder {
 
   take(bytes: usize): usize {
     const start = this.end;
-    this.end = alignUp(start + bytes);
+    this.end = lineAfter(start, bytes);
     return start;
   }
 

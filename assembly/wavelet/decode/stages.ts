@@ -1,4 +1,5 @@
 // Decodes one field: reads its stream into the bands, then writes its pixels.
+import { removeFences } from '../../common/arena';
 import { codePlanes, startPlanes, unusedListBytes } from '../coders';
 import { Field, Plane } from '../field';
 import { bandAt, componentCount, halved, layoutBytes, LH, LL, reversible, rowOf } from '../layout';
@@ -49,6 +50,7 @@ function writePlane(field: Field, target: Plane, component: i32): void {
 /** The bytes of workspace that a field needs. It writes to the first 16 KB only. */
 export function measureField(field: Field): f64 {
   openWorkspace<Decoding>(field);
+  removeFences();
   return layoutBytes();
 }
 

@@ -1,4 +1,5 @@
 // The encoder's stages for one field: take it a strip at a time, quantise it, and code it to a budget.
+import { removeFences } from '../../common/arena';
 import { coder, codePlanes, EZW, startPlanes, unusedListBytes } from '../coders';
 import { Field, Plane } from '../field';
 import {
@@ -37,6 +38,7 @@ function open(field: Field): void {
 /** The bytes of workspace that a field needs. It writes to the first 16 KB only. */
 export function measureField(field: Field): f64 {
   open(field);
+  removeFences();
   return layoutBytes();
 }
 
