@@ -1,6 +1,7 @@
 // How every command ends: exit 0, 1 for bad data or I/O, 2 for bad usage, with one line that says why.
 import { Command, CommanderError } from 'commander';
 import { CodecError } from '../core/errors.js';
+import { discardUnfinishedFiles } from '../node/output-file.js';
 import { say } from './terminal.js';
 
 export const usageError = (message: string): CodecError => new CodecError('invalid-option', message);
@@ -17,7 +18,15 @@ export function createProgram(name: string): Command {
   });
 }
 
+/** Node would leave in silence when a command waits for something that nothing is left to bring. */
+function reportStall(): void {
+  discardUnfinishedFiles();
+  say('internal error: the command stopped making progress');
+  process.exitCode = 1;
+}
+
 export async function runProgram(program: Command): Promise<void> {
+  process.once('beforeExit', reportStall);
   try {
     await program.parseAsync();
   } catch (error) {
@@ -32,5 +41,7 @@ export async function runProgram(program: Command): Promise<void> {
       say(`internal error: ${error instanceof Error ? error.message : String(error)}`);
       process.exitCode = 1;
     }
+  } finally {
+    process.off('beforeExit', reportStall);
   }
 }

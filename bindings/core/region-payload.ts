@@ -45,7 +45,7 @@ export function readRegionPayload(bytes: Uint8Array): Required<Region>[] | undef
   const regions: Required<Region>[] = [];
   while (!numbers.isAtEnd) {
     const [x, y, width, height, strength] = Array.from({ length: 5 }, () => numbers.read());
-    if (numbers.isDamaged || strength > STRENGTH_STEPS) return undefined;
+    if (numbers.isDamaged || strength > STRENGTH_STEPS || regions.length === MAX_REGIONS) return undefined;
     regions.push({ x: unfold(x), y: unfold(y), width, height, strength: strength / STRENGTH_STEPS });
   }
   return regions;

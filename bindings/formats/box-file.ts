@@ -143,9 +143,10 @@ function addRow(file: BoxFile, row: Row): void {
 
 export function parseBoxFile(bytes: Uint8Array, onWarning: (message: string) => void): BoxFile {
   const file: BoxFile = { regions: new Map(), frames: 0 };
+  // The look-behinds keep a long run from being searched again at each of its characters.
   const lines = decodeText(bytes)
-    .replace(/[\s,;]+$/, '')
-    .split(/\r*\n|\r/);
+    .replace(/(?<![\s,;])[\s,;]+$/, '')
+    .split(/(?<!\r)\r+\n|[\n\r]/);
   let columns: (Field | undefined)[] | undefined;
 
   function readLine(line: string, number: number): void {

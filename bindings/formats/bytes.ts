@@ -27,6 +27,7 @@ export interface ByteSink {
 }
 
 const BUFFER_BYTES = 1 << 16;
+const FIRST_GUESS_BYTES = 1 << 18;
 const MAX_HELD_BYTES = 2 ** 30;
 
 export const asciiBytes = (text: string): Uint8Array => new TextEncoder().encode(text);
@@ -95,6 +96,19 @@ export class ByteReader {
     return buffered + direct;
   }
 
+  /** For a length that the input itself states: memory grows with what comes, and not with what is claimed. */
+  async readUpTo(length: number): Promise<Uint8Array<ArrayBuffer>> {
+    const likely = this.size === undefined ? FIRST_GUESS_BYTES : Math.max(1, this.size - this.position + 1);
+    let bytes = new Uint8Array(Math.min(length, likely));
+    let count = 0;
+    while ((count += await this.read(bytes.subarray(count))) === bytes.length && count < length) {
+      const larger = new Uint8Array(Math.min(length, 2 * count));
+      larger.set(bytes);
+      bytes = larger;
+    }
+    return bytes.subarray(0, count);
+  }
+
   /** The rest, or `count` bytes of it, as it comes. Each piece is valid until the next. */
   async *chunks(count = Infinity): AsyncGenerator<Uint8Array, void> {
     for (let bytes; count > 0 && (bytes = (await this.peek(1)).subarray(0, count)).length > 0; count -= bytes.length) {
@@ -121,16 +135,9 @@ export class ByteReader {
       };
       return { size, read };
     }
-    let held = new Uint8Array(BUFFER_BYTES);
-    while ((await this.read(held.subarray(this.position))) > 0 && this.position === held.length) {
-      if (held.length >= MAX_HELD_BYTES) {
-        throw new CodecError('limit-exceeded', 'from a pipe, this format is limited to 1 GiB; name a file');
-      }
-      const larger = new Uint8Array(2 * held.length);
-      larger.set(held);
-      held = larger;
-    }
-    return heldFile(held.subarray(0, this.position));
+    const held = await this.readUpTo(MAX_HELD_BYTES);
+    if (held.length < MAX_HELD_BYTES) return heldFile(held);
+    throw new CodecError('limit-exceeded', 'from a pipe, this format is limited to 1 GiB; name a file');
   }
 
   /** The text before the next line feed, or undefined if the source ends without one. */

@@ -115,6 +115,8 @@ export class H264Survey implements Survey {
 
   private orderOf(slice: Uint8Array): number | undefined {
     const { sequence, picture } = this;
+    // Such a set is only read in part.
+    if (picture?.hasSliceGroups) return undefined;
     const header = parseSliceHeader(slice, () => sequence && picture && { sequence, picture });
     return header && this.order.next(header);
   }

@@ -13,6 +13,8 @@ const SIGNATURE = '\x89PNG\r\n\x1a\n';
 /** Length and type before a chunk's data, and a checksum after it. */
 const [CHUNK_HEAD, CHUNK_TAIL] = [8, 4];
 const MAX_FILE_BYTES = 2 ** 30;
+/** Each costs far more to keep than its twelve bytes. */
+const MAX_CHUNKS = 2 ** 18;
 /** By colour type. */
 const CHANNELS: Record<number, number | undefined> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 /** The first column and row of each Adam7 pass, then its steps across and down. */
@@ -28,8 +30,8 @@ async function readChunk(reader: ByteReader, pictureStart: number): Promise<Uint
   if (reader.position + length - pictureStart > MAX_FILE_BYTES) {
     throw damagedFile('PNG', `the chunk at byte ${reader.position} goes past the limit of 1 GiB`);
   }
-  const chunk = new Uint8Array(length);
-  if ((await reader.read(chunk)) === length) return chunk;
+  const chunk = await reader.readUpTo(length);
+  if (chunk.length === length) return chunk;
   throw new CodecError('truncated', `cut off at byte ${reader.position}, inside a PNG picture`);
 }
 
@@ -63,7 +65,8 @@ async function readPicture(reader: ByteReader, options: ReadOptions): Promise<Fr
   const chunks = [await readChunk(reader, start)];
   const expectedBytes = inflatedBytes(chunks[0], options);
   const types = new Set<string>();
-  while (!types.has('IEND')) {
+  for (let count = 1; !types.has('IEND'); count++) {
+    if (count === MAX_CHUNKS) throw new CodecError('limit-exceeded', `a PNG picture may have ${MAX_CHUNKS} chunks`);
     const chunk = await readChunk(reader, start);
     types.add(typeOf(chunk));
     // Only critical chunks go on: given tRNS, pngjs would blacken the transparent colour.

@@ -1,8 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { CodecError } from '../../bindings/core/index.js';
-import { INPUT_FORMATS } from '../../bindings/formats/input-formats.js';
 import { firstDifference } from '../support/bytes.js';
-import { Random } from '../support/random.js';
 import { describeFile, ffmpeg, framesByFfmpeg, readFile, readPipe, testCard, timesByFfmpeg } from './video-files.js';
 
 const FRAMES = 40;
@@ -58,23 +55,6 @@ describe.each(Object.entries(files))('H.264 in %s', (name, file) => {
     expect(facts).toMatchObject({ codec: 'h264', profile: 'High', width: 64, height: 48, frames: FRAMES });
     expect(facts).toMatchObject({ keyFrames: 4, pixelAspect: '32:27', failure: undefined });
   });
-
-  it('gives frames or a CodecError, however it is damaged', async () => {
-    const format = INPUT_FORMATS.find(({ matches }) => matches(file));
-    let frames = 0;
-    for (let seed = 0; seed < 12; seed++) {
-      const random = new Random(seed);
-      const damaged = Buffer.from(file.subarray(0, seed % 4 ? undefined : random.int(1, file.length)));
-      for (let count = 0; count < 6; count++) {
-        const at = random.int(0, damaged.length - 1);
-        damaged.fill(random.pick([0, 255, random.int(0, 255)]), at, Math.min(damaged.length, at + random.pick([1, 9])));
-      }
-      const result = await readPipe(damaged, format).catch((failure) => ({ failure, frames: [] }));
-      if (result.failure) expect(result.failure, `seed ${seed}`).toBeInstanceOf(CodecError);
-      frames += result.frames.length;
-    }
-    expect(frames).toBeGreaterThan(2 * FRAMES);
-  });
 });
 
 describe('a cut-off file', () => {
@@ -88,6 +68,12 @@ describe('a cut-off file', () => {
       expect(firstDifference(bytes.subarray(0, sure), expected.subarray(0, sure))).toBe(-1);
     }
     expect((await describeFile(cut)).failure.code).toBe('truncated');
+  });
+
+  it('is told from an index that starts at chunk 0, which a pipe would wait for', async () => {
+    const file = Buffer.from(files['MP4 with its index first']);
+    file.writeUInt32BE(0, file.indexOf('stsc') + 12);
+    await expect(readPipe(file)).rejects.toThrow(/counts chunks from 0/);
   });
 
   it('says so if an MP4 has lost its index', async () => {

@@ -29,7 +29,8 @@ export class Field {
   /** With a flag's parser. A list of numbers counts as written with commas. */
   parse<Value>(parser: (text: string) => Value): Value {
     const { value } = this;
-    const isPlain = ['string', 'number'].includes(typeof value) || (Array.isArray(value) && value.length > 1);
+    const isScalar = (item: unknown): boolean => ['string', 'number'].includes(typeof item);
+    const isPlain = isScalar(value) || (Array.isArray(value) && value.length > 1 && value.every(isScalar));
     try {
       return parser(isPlain ? String(value).trim() : '');
     } catch (error) {

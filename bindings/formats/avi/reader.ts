@@ -109,9 +109,8 @@ class MovieReader {
   }
 
   private async readFrame(length: number): Promise<Uint8Array> {
-    const data = new Uint8Array(length);
-    const count = await this.reader.read(data);
-    if (count < length) throw cutOffError(this.reader, this.frames, `${count} of ${length} bytes`);
+    const data = await this.reader.readUpTo(length);
+    if (data.length < length) throw cutOffError(this.reader, this.frames, `${data.length} of ${length} bytes`);
     return data;
   }
 

@@ -51,10 +51,7 @@ function openPipe(reader: ByteReader, head: Uint8Array<ArrayBuffer>): Mp4File {
 
 export async function openMp4File(reader: ByteReader): Promise<Mp4File> {
   const indexEnd = reader.isSeekable ? undefined : await frontIndexEnd(reader);
-  if (indexEnd !== undefined) {
-    const head = new Uint8Array(indexEnd);
-    return openPipe(reader, head.subarray(0, await reader.read(head)));
-  }
+  if (indexEnd !== undefined) return openPipe(reader, await reader.readUpTo(indexEnd));
   const file = await reader.randomAccess();
   return { head: file, source: fileSource(file), isPiped: false, isCutOff: () => endsInsideSamples(file) };
 }

@@ -1,9 +1,10 @@
 // Reads the video track of an MP4 or QuickTime file.
 import { MP4, QTFF } from 'mediabunny';
 import { CodecError } from '../../core/errors.js';
-import type { ByteReader } from '../bytes.js';
+import { type ByteReader, viewOf } from '../bytes.js';
 import { type Container, demux, type Demuxed } from '../demuxer.js';
 import { frameRateFor, frameRateOf, withSampledRate } from '../frame-times.js';
+import { damagedFile } from '../picture.js';
 import type { Track } from '../track.js';
 import { findBox, findTrackBox, readBox, readFieldAfterDates, type Span } from './boxes.js';
 import { readStreamDescriptor } from './descriptor.js';
@@ -18,6 +19,8 @@ const OBJECT_TYPES = new Map([
   ...[0x60, 0x61, 0x62, 0x63, 0x64, 0x65, 0x6a].map((type) => [type, 'MPEG-1 or MPEG-2'] as const),
 ]);
 const INDEX_ONLY = { metadataOnly: true };
+/** The rate of a longer file is taken from this many frames, since their times are held. */
+const MAX_SURVEYED_FRAMES = 2 ** 20;
 
 type Warn = (message: string) => void;
 
@@ -25,18 +28,33 @@ async function withIndexedRate({ track, sink }: Demuxed): Promise<Track> {
   const { clock } = track;
   const times: number[] = [];
   const first = await sink.getFirstPacket(INDEX_ONLY);
-  for (let packet = first; packet; packet = await sink.getNextPacket(packet, INDEX_ONLY)) {
+  let packet = first;
+  for (let count = 0; packet && count < MAX_SURVEYED_FRAMES; count++) {
     const time = clock.edit ? clock.edit(1e6 * packet.timestamp) : 1e6 * packet.timestamp;
     if (time !== undefined) times.push(time);
+    packet = await sink.getNextPacket(packet, INDEX_ONLY);
   }
   const frameRate = frameRateOf(times, clock.tolerance) ?? frameRateFor(1e6 * (first?.duration ?? 0));
-  return { ...track, frameRate, expectedFrames: times.length };
+  return { ...track, frameRate, expectedFrames: packet ? undefined : times.length };
+}
+
+/** mediabunny waits for ever for chunk 0 of a pipe, and would give the same bytes as billions of frames. */
+async function checkSampleTable({ head, isPiped }: Mp4File, track: Span): Promise<void> {
+  async function fieldOf(type: string, offset: number): Promise<number | undefined> {
+    const fields = await readBox(head, track, ['mdia', 'minf', 'stbl', type]);
+    return fields && fields.length >= offset + 4 ? viewOf(fields).getUint32(offset) : undefined;
+  }
+  if ((await fieldOf('stsc', 8)) === 0) throw damagedFile('MP4', 'its index counts chunks from 0');
+  const frames = (await fieldOf('stsz', 8)) ?? 0;
+  if (!isPiped && frames > head.size)
+    throw damagedFile('MP4', `its index lists ${frames} frames in ${head.size} bytes`);
 }
 
 async function complete(demuxed: Demuxed, file: Mp4File, movie: Span, onWarning: Warn): Promise<Track> {
   const { track, video } = demuxed;
   const { head } = file;
   const box = await findTrackBox(head, movie, video.id);
+  if (box) await checkSampleTable(file, box);
   const isFragmented = (await findBox(head, movie, ['mvex'])) !== undefined;
 
   const descriptor = box && (await readStreamDescriptor(head, box));

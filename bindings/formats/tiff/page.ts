@@ -80,7 +80,9 @@ export function describePage(directory: ImageFileDirectory, options: ReadOptions
   const tiled = directory.hasTag('TileWidth');
   const blockWidth = tiled ? value('TileWidth') : width;
   const blockHeight = tiled ? value('TileLength') : Math.min(value('RowsPerStrip') || height, height);
-  if (!(blockWidth > 0 && blockHeight > 0 && blockWidth * blockHeight <= MAX_PICTURE_PIXELS)) {
+  // Tiles may share their bytes, so only this bounds the work on their overhang.
+  const storedPixels = blockWidth * Math.ceil(width / blockWidth) * height;
+  if (!(blockHeight > 0 && blockWidth * blockHeight <= MAX_PICTURE_PIXELS && storedPixels <= 2 * MAX_PICTURE_PIXELS)) {
     throw damagedFile('TIFF', `its tiles are ${blockWidth}×${blockHeight}`);
   }
   const palette = values('ColorMap');

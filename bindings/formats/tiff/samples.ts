@@ -8,6 +8,8 @@ import { allocateSamples, damagedFile, type Samples } from '../picture.js';
 import { decodeLzw } from './lzw.js';
 import { Compression, type Page } from './page.js';
 
+const MAX_CODING_OVERHEAD = 4096;
+
 /** Returns up to `length` bytes. */
 async function decompress(stored: Uint8Array<ArrayBuffer>, length: number, page: Page): Promise<Uint8Array> {
   if (page.compression === Compression.none) return stored;
@@ -44,7 +46,12 @@ async function readBlock(file: RandomAccess, page: Page, index: number, length: 
   const [offset, count = length] = [page.offsets.at(index), page.byteCounts.at(index)];
   if (offset === undefined)
     throw damagedFile('TIFF', `it lists ${page.offsets.length} strips or tiles, which is too few`);
-  const block = await decompress(await file.read(offset, count), length, page);
+  // No compression doubles its data, but a count may be that of the whole file.
+  const block = await decompress(
+    await file.read(offset, Math.min(count, 2 * length + MAX_CODING_OVERHEAD)),
+    length,
+    page,
+  );
   if (block.length >= length) return block;
   if (offset + count > file.size) throw new CodecError('truncated', `cut off at byte ${file.size}, inside a TIFF page`);
   throw damagedFile('TIFF', `strip or tile ${index} has ${block.length} bytes of ${length}`);

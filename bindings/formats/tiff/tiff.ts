@@ -5,6 +5,7 @@ import type { Frame } from '../../core/frame.js';
 import type { ByteReader, RandomAccess } from '../bytes.js';
 import { damagedFile, pictureFrame, type Samples } from '../picture.js';
 import type { ReadOptions } from '../video.js';
+import { checkDirectory } from './directory.js';
 import { describePage, type Page, Photometric, tagValues } from './page.js';
 import { readSamples } from './samples.js';
 
@@ -44,7 +45,7 @@ function toFrame(samples: Samples, page: Page): Frame {
 }
 
 async function* readPages(file: RandomAccess, options: ReadOptions): AsyncGenerator<Frame, void> {
-  const { parser, firstIFDOffset, littleEndian } = await GeoTIFF.fromSource(sourceOf(file));
+  const { parser, firstIFDOffset, littleEndian, bigTiff } = await GeoTIFF.fromSource(sourceOf(file));
   // Arrays that it loads later are always taken as little-endian.
   parser.eager = true;
   const visited = new Set<number>();
@@ -52,6 +53,7 @@ async function* readPages(file: RandomAccess, options: ReadOptions): AsyncGenera
     if (offset >= file.size) throw new CodecError('truncated', `cut off at byte ${file.size}, before a TIFF directory`);
     if (visited.has(offset)) throw damagedFile('TIFF', 'its pages form a loop');
     visited.add(offset);
+    await checkDirectory(file, offset, { bigTiff, littleEndian });
     const directory = await parser.parseFileDirectoryAt(offset);
     offset = directory.nextIFDByteOffset;
     if (tagValues(directory, NEW_SUBFILE_TYPE).some((type) => type & NOT_A_PAGE)) continue;

@@ -3,7 +3,7 @@
 import { CodecError } from '../../core/errors.js';
 import { checkUnitSize, hasStartCode, splitUnits } from '../../core/start-code-units.js';
 import { Warnings } from '../../core/warnings.js';
-import { type ByteReader, joinBytes } from '../bytes.js';
+import type { ByteReader } from '../bytes.js';
 import { toleranceOf, withSampledRate } from '../frame-times.js';
 import type { Track, TrackPacket } from '../track.js';
 import { PacketReader, type TransportPacket } from './packets.js';
@@ -21,7 +21,8 @@ type Warn = (message: string) => void;
 
 /** Joins the payloads of the video's packets into frames (2.4.3.6). */
 class FrameAssembler {
-  private parts: Uint8Array[] = [];
+  /** Payloads are copied in: a view would keep alive all that was read with it. */
+  private buffer = new Uint8Array(1 << 12);
   private length = 0;
   private header: Omit<TrackPacket, 'data'> | undefined;
   private previous: TransportPacket | undefined;
@@ -53,15 +54,21 @@ class FrameAssembler {
   }
 
   take(): TrackPacket | undefined {
-    const frame = this.header && { ...this.header, data: joinBytes(this.parts) };
-    [this.parts, this.length] = [[], 0];
+    const frame = this.header && { ...this.header, data: this.buffer.slice(0, this.length) };
+    this.length = 0;
     return frame;
   }
 
   private append(bytes: Uint8Array): void {
     if (!this.header || bytes.length === 0) return;
-    checkUnitSize((this.length += bytes.length));
-    this.parts.push(bytes);
+    checkUnitSize(this.length + bytes.length);
+    if (this.length + bytes.length > this.buffer.length) {
+      const larger = new Uint8Array(2 * this.buffer.length);
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
   }
 
   /** False for a packet that was sent twice. Some muxers never count, so the counter alone does not prove that. */
