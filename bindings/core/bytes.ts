@@ -1,10 +1,22 @@
 import { checkOption } from './checks.js';
+import { CodecError } from './errors.js';
+import { classOf } from './web-types.js';
+
+export type Bytes = ArrayBuffer | ArrayBufferView;
+
+export const isBytes = (value: unknown): value is Bytes =>
+  ArrayBuffer.isView(value) || classOf(value) === 'ArrayBuffer' || classOf(value) === 'SharedArrayBuffer';
 
 /** Accepts any view of bytes, or a whole buffer. */
 export function toBytes(field: string, input: unknown): Uint8Array {
-  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
-  if (input instanceof ArrayBuffer) return new Uint8Array(input);
-  return checkOption.fail(field, input, 'a Uint8Array or an ArrayBuffer');
+  if (!isBytes(input)) return checkOption.fail(field, input, 'a Uint8Array or an ArrayBuffer');
+  try {
+    return ArrayBuffer.isView(input)
+      ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+      : new Uint8Array(input);
+  } catch (cause) {
+    throw new CodecError('invalid-option', `the buffer of ${field} is detached, as by a transfer`, { cause });
+  }
 }
 
 export function joinBytes(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {

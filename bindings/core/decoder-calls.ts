@@ -1,10 +1,9 @@
 // What the video decoders' public classes have in common: checking a caller's input, and reporting failures.
-import { toBytes } from './bytes.js';
+import { type Bytes, isBytes, toBytes } from './bytes.js';
 import { checkOption } from './checks.js';
 import { CodecError } from './errors.js';
+import type { Outbox } from './outbox.js';
 import { classOf, type Platform } from './web-types.js';
-
-export type Bytes = ArrayBuffer | ArrayBufferView;
 
 /** Whole coded frames, as an encoder or a container gives them. */
 export interface DecoderPacket {
@@ -16,8 +15,6 @@ export interface DecoderPacket {
 export type DecoderInput<Packet = DecoderPacket> = Packet | Platform<'EncodedVideoChunk'> | Bytes;
 
 const isChunk = (value: unknown): value is EncodedVideoChunk => classOf(value) === 'EncodedVideoChunk';
-
-export const isBytes = (value: unknown): value is Bytes => ArrayBuffer.isView(value) || value instanceof ArrayBuffer;
 
 /** Bare bytes count as a packet with no time. */
 export function checkPacket(input: DecoderInput): { data: Uint8Array; timestamp: number | undefined } {
@@ -32,14 +29,32 @@ export function checkPacket(input: DecoderInput): { data: Uint8Array; timestamp:
   return { data: toBytes('packet.data', data), timestamp };
 }
 
-/** Makes the engine's failures ours. After a trap the module's state is unknown, so the decoder is closed. */
-export function guarded<Result>(codec: string, decoder: { close(): void }, job: () => Result): Result {
+/** A few bytes can stand for a whole frame, so the frames of one call need a bound of their own. */
+const MAX_OUTPUT_BYTES = 2 ** 31;
+
+/** Takes what a call has decoded, with what it is still to decode. */
+export function checkOutputSize(bytes: number): void {
+  if (bytes <= MAX_OUTPUT_BYTES) return;
+  throw new CodecError('limit-exceeded', 'the frames of one call may take up to 2 GiB; pass smaller pieces');
+}
+
+/** Runs a call, and makes the engine's failures ours. After a trap the module's state is unknown, so the decoder is closed. */
+export function guarded<Item>(
+  codec: string,
+  decoder: { close(): void },
+  outbox: Outbox<Item>,
+  job: () => Item[],
+): Item[] {
+  let frames: Item[] = [];
   try {
-    return job();
+    frames = job();
   } catch (cause) {
-    if (cause instanceof RangeError) throw new CodecError('limit-exceeded', 'out of memory for frames', { cause });
-    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
-    decoder.close();
-    throw new CodecError('internal', `the ${codec} decoder stopped: ${cause.message}`, { cause });
+    if (cause instanceof WebAssembly.RuntimeError) {
+      decoder.close();
+      outbox.fail(new CodecError('internal', `the ${codec} decoder stopped: ${cause.message}`, { cause }));
+    } else if (cause instanceof RangeError) {
+      outbox.fail(new CodecError('limit-exceeded', 'out of memory for frames', { cause }));
+    } else outbox.fail(cause);
   }
+  return outbox.deliver(frames);
 }

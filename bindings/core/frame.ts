@@ -133,7 +133,8 @@ export function resolveFrame(frame: Frame): CheckedFrame {
   if (frame.layout !== undefined) applyLayout(planes, frame.layout, format);
   const needed = endOf(planes);
   if (data.byteLength < needed) {
-    const message = `frame.data has ${data.byteLength} bytes; ${format} at ${width}×${height} needs ${needed}`;
+    const found = data.byteLength > 0 ? `has ${data.byteLength} bytes` : 'is empty, or detached by a transfer';
+    const message = `frame.data ${found}; ${format} at ${width}×${height} needs ${needed}`;
     throw new CodecError('invalid-frame', message);
   }
 
@@ -147,6 +148,12 @@ export function resolveFrame(frame: Frame): CheckedFrame {
     colorSpace: checkColorSpace('frame.colorSpace', frame.colorSpace),
     timestamp: frame.timestamp === undefined ? undefined : checkFrame.finite('frame.timestamp', frame.timestamp),
   };
+}
+
+/** After a pause, in which the caller may have transferred the frame's buffer. */
+export function checkAttached(frame: CheckedFrame): CheckedFrame {
+  if (frame.bytes.length > 0) return frame;
+  throw new CodecError('invalid-frame', "frame.data was detached by a transfer before the call's promise settled");
 }
 
 /** Copies `rows` rows of `rowBytes` bytes from one layout to another. */

@@ -3,12 +3,19 @@ import { CodecError } from './errors.js';
 
 /** More than the largest frame takes at the finest quantiser. */
 export const MAX_UNIT_BYTES = 128 * 2 ** 20;
+/** Four bytes make a unit, which takes a hundred to keep. */
+const MAX_UNITS = 2 ** 20;
 
 export const hasStartCode = (unit: Uint8Array): boolean => unit[0] === 0 && unit[1] === 0 && unit[2] === 1;
 
 export function checkUnitSize(length: number): void {
   if (length <= MAX_UNIT_BYTES) return;
   throw new CodecError('limit-exceeded', `a frame is longer than the limit of ${MAX_UNIT_BYTES >> 20} MiB`);
+}
+
+export function checkUnitCount(count: number): void {
+  if (count < MAX_UNITS) return;
+  throw new CodecError('limit-exceeded', `a packet or piece has more units than the limit of ${MAX_UNITS}`);
 }
 
 /** Views of `bytes`, with no cut before `from`. The last runs to the end. */
@@ -18,7 +25,7 @@ export function splitUnits(bytes: Uint8Array, from = 1): Uint8Array[] {
   // Any byte but zero rules out a prefix that ends at either of the next two.
   for (let last = from + 2; last < bytes.length; last += bytes[last] === 0 ? 1 : 3) {
     if (bytes[last] !== 1 || bytes[last - 1] !== 0 || bytes[last - 2] !== 0) continue;
-    units.push(bytes.subarray(start, last - 2));
+    checkUnitCount(units.push(bytes.subarray(start, last - 2)));
     start = last - 2;
   }
   units.push(bytes.subarray(start));

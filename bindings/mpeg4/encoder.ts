@@ -5,6 +5,7 @@ import { CodecError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { FrameClock } from '../core/frame-clock.js';
 import { FrameIntake } from '../core/frame-intake.js';
+import { Outbox } from '../core/outbox.js';
 import type { Packet } from '../core/packet.js';
 import { streamColorSpace } from '../core/stream-color.js';
 import { resolveVideoFrame } from '../core/video-options.js';
@@ -28,6 +29,7 @@ export class Mpeg4Encoder extends Closable {
   /** For `TrackingEncoder`. The quantiser can change by only 2 a macroblock, so deep regions cost more than in H.264. */
   readonly smallTargetStrength: number = 0.6;
   #running: Running | undefined;
+  readonly #outbox = new Outbox<Packet>();
   readonly #intake = new FrameIntake();
   readonly #settings: Settings;
   readonly #schedule: 'single' | 'pipeline';
@@ -94,11 +96,12 @@ export class Mpeg4Encoder extends Closable {
       const times = this.#clock.tick(checked.timestamp);
       return engine.encode(slot, index, checked, this.#colorSpace).then((coded) => ({ ...coded, ...times }));
     });
-    return frames.map((coded) => this.#deliver(coded));
+    return this.#outbox.deliver(frames.map((coded) => this.#packetOf(coded)));
   }
 
   async #flush(): Promise<Packet[]> {
-    return (await this.#open().ring.drain()).map((coded) => this.#deliver(coded));
+    const frames = await this.#open().ring.drain();
+    return this.#outbox.deliver(frames.map((coded) => this.#packetOf(coded)));
   }
 
   #open(): Running {
@@ -106,15 +109,18 @@ export class Mpeg4Encoder extends Closable {
     return this.#running;
   }
 
-  #deliver({ isRepeat, reconstruction, ...packet }: TimedFrame): Packet {
+  #packetOf({ isRepeat, reconstruction, ...packet }: TimedFrame): Packet {
     const { width, height, onWarning, onReconstruction } = this.#settings;
     if (isRepeat && !this.#hasRepeated) {
       this.#hasRepeated = true;
-      onWarning('the bitrate and buffer leave no room for some frames; the frame before is shown again in their place');
+      this.#outbox.tell(
+        onWarning,
+        'the bitrate and buffer leave no room for some frames; the frame before is shown again in their place',
+      );
     }
     if (reconstruction) {
       const { timestamp } = packet;
-      onReconstruction?.({
+      this.#outbox.tell<Frame>(onReconstruction, {
         format: 'I420',
         width,
         height,

@@ -3,6 +3,7 @@ import { Closable } from '../core/closable.js';
 import { CodecError } from '../core/errors.js';
 import type { CheckedFrame, Frame } from '../core/frame.js';
 import { FrameIntake } from '../core/frame-intake.js';
+import { Outbox } from '../core/outbox.js';
 import type { Packet } from '../core/packet.js';
 import type { Region } from '../core/region.js';
 import { checkTargetStrength, type TargetStrength, withStrength } from '../core/region-strength.js';
@@ -56,6 +57,7 @@ export class TrackingEncoder extends Closable {
   /** With `pipeline`, the tracker runs on a worker, a few frames ahead of the coder. */
   readonly schedule: 'single' | 'pipeline';
   #running: Running | undefined;
+  readonly #outbox = new Outbox<Packet>();
   readonly #intake = new FrameIntake();
   #lastCall: Promise<unknown> = Promise.resolve();
   readonly #coder: RegionCoder;
@@ -122,15 +124,15 @@ export class TrackingEncoder extends Closable {
   #flush(): Promise<Packet[]> {
     return this.#inTurn(async ({ ring }) => [
       ...(await this.#code(await ring.drain())),
-      ...(await this.#coder.flush()),
+      ...(await this.#attempt(() => this.#coder.flush())),
     ]);
   }
 
   /** A slot must not be filled again until the coder has taken the frame in it. */
   #inTurn(call: (running: Running) => Promise<Packet[]>): Promise<Packet[]> {
-    const packets = this.#lastCall.then(() => {
+    const packets = this.#lastCall.then(async () => {
       if (!this.#running) throw new CodecError('closed', 'the encoder is closed');
-      return call(this.#running);
+      return this.#outbox.deliver(await call(this.#running));
     });
     this.#lastCall = packets.catch(() => undefined);
     return packets;
@@ -141,10 +143,24 @@ export class TrackingEncoder extends Closable {
     for (const { frame, keyFrame, track } of frames) {
       const regions = this.#regionsOf(track);
       const globalMotion = { ...track.globalMotion };
-      this.#options.onTrack?.(track);
-      packets.push(...(await this.#coder.encode(frame, { keyFrame, regions, globalMotion })));
+      try {
+        this.#options.onTrack?.(track);
+      } catch (error) {
+        this.#outbox.fail(error);
+      }
+      packets.push(...(await this.#attempt(() => this.#coder.encode(frame, { keyFrame, regions, globalMotion }))));
     }
     return packets;
+  }
+
+  /** A failure, as of one of the coder's callbacks, must not cost the other frames and packets of the call. */
+  async #attempt(call: () => Promise<Packet[]>): Promise<Packet[]> {
+    try {
+      return await call();
+    } catch (error) {
+      this.#outbox.fail(error);
+      return [];
+    }
   }
 
   #regionsOf({ box }: Track): Region[] {

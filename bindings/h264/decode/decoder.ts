@@ -1,8 +1,9 @@
-import { toBytes } from '../../core/bytes.js';
+import { isBytes, toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { Closable } from '../../core/closable.js';
-import { checkPacket, type DecoderInput, guarded, isBytes } from '../../core/decoder-calls.js';
+import { checkOutputSize, checkPacket, type DecoderInput, guarded } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
+import { Outbox } from '../../core/outbox.js';
 import { checkUnitSize, hasStartCode, splitUnits, UnitSplitter } from '../../core/start-code-units.js';
 import { parseDescription, splitByLength } from './description.js';
 import { Engine } from './engine.js';
@@ -10,10 +11,24 @@ import type { H264DecoderOptions, H264Frame, H264Packet, H264StreamInfo } from '
 import { isSlice, UnitDecoder } from './unit-decoder.js';
 
 const nalUnitsOf = (units: Uint8Array[]): Uint8Array[] => units.filter(hasStartCode).map((unit) => unit.subarray(3));
+/** A first bit of 1 is a first_mb_in_slice of 0. */
+const startsPicture = (nal: Uint8Array): boolean => isSlice(nal) && nal[1] >= 0x80;
+
+/** A packet that holds several frames, or only some slices of one, is taken as it comes. */
+function decodeUnits(units: UnitDecoder, nals: Uint8Array[], timestamp?: number): void {
+  const [firstPicture, firstBytes] = [units.pictures.count, units.heldBytes];
+  let picturesLeft = nals.filter(startsPicture).length;
+  for (const nal of nals) {
+    checkOutputSize(units.heldBytes - firstBytes + picturesLeft * units.frameBytes);
+    picturesLeft -= Number(startsPicture(nal));
+    units.decode(nal, units.pictures.count === firstPicture ? timestamp : undefined);
+  }
+}
 
 /** Decodes progressive 8-bit H.264 of the Constrained Baseline, Main and High profiles. */
 export class H264Decoder extends Closable {
   #units: UnitDecoder | undefined;
+  readonly #outbox: Outbox<H264Frame>;
   readonly #splitter = new UnitSplitter();
   /** How much of the splitter's pending unit is decoded already. Infinity once nothing more of it can matter. */
   #triedBytes = 0;
@@ -22,9 +37,10 @@ export class H264Decoder extends Closable {
   /** How many pictures there were before this stream, and its first few bytes. */
   #stream: { firstPicture: number; head?: number[] } = { firstPicture: 0 };
 
-  private constructor(units: UnitDecoder, lengthBytes: number) {
+  private constructor(units: UnitDecoder, outbox: Outbox<H264Frame>, lengthBytes: number) {
     super();
     this.#units = units;
+    this.#outbox = outbox;
     this.#lengthBytes = lengthBytes;
   }
 
@@ -32,14 +48,16 @@ export class H264Decoder extends Closable {
     checkOption.object('options', options, ['description', 'format', 'maxPixels', 'onWarning', 'module']);
     const record = options.description === undefined ? undefined : toBytes('description', options.description).slice();
     const description = record && parseDescription(record);
+    const onWarning = checkOption.callback('onWarning', options.onWarning);
+    const outbox = new Outbox<H264Frame>();
     const settings = {
       format: checkOption.choice('format', options.format ?? 'I420', ['I420', 'RGBA'] as const),
       maxPixels: checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity),
-      onWarning: checkOption.callback('onWarning', options.onWarning),
+      onWarning: (message: string) => outbox.tell(onWarning, message),
     };
     const units = new UnitDecoder(await Engine.create(options.module), settings);
     for (const nal of description?.parameterSets ?? []) units.decode(nal);
-    return new H264Decoder(units, description?.lengthBytes ?? 0);
+    return new H264Decoder(units, outbox, description?.lengthBytes ?? 0);
   }
 
   /** What the stream says about itself. It is undefined until a slice has been decoded. */
@@ -62,10 +80,13 @@ export class H264Decoder extends Closable {
   /** Ends the stream and returns its last frames. Another may follow, starting with a key frame. */
   async flush(): Promise<H264Frame[]> {
     return this.#run((units) => {
-      this.#decodePending(units);
-      units.flush();
       const { firstPicture, head } = this.#stream;
-      this.#stream = { firstPicture: units.pictures.count };
+      try {
+        this.#decodePending(units);
+      } finally {
+        units.flush();
+        this.#stream = { firstPicture: units.pictures.count };
+      }
       if (head && units.pictures.count === firstPicture) units.explainNoPicture(head);
     });
   }
@@ -80,8 +101,7 @@ export class H264Decoder extends Closable {
   #run(job: (units: UnitDecoder) => void): H264Frame[] {
     const units = this.#units;
     if (!units) throw new CodecError('closed', 'the decoder is closed');
-    guarded('H.264', this, () => job(units));
-    return units.frames.splice(0);
+    return guarded('H.264', this, this.#outbox, () => (job(units), units.takeFrames()));
   }
 
   #noteHead(bytes: Uint8Array): void {
@@ -97,7 +117,7 @@ export class H264Decoder extends Closable {
     if (completed.length === 0) return;
     const isDone = completed[0].subarray(this.#triedBytes).every((byte) => byte === 0);
     this.#triedBytes = 0;
-    for (const nal of nalUnitsOf(completed.slice(isDone ? 1 : 0))) units.decode(nal);
+    decodeUnits(units, nalUnitsOf(completed.slice(isDone ? 1 : 0)));
   }
 
   #decodePacket(units: UnitDecoder, packet: Uint8Array, timestamp: number | undefined): void {
@@ -105,9 +125,7 @@ export class H264Decoder extends Closable {
     this.#decodePending(units);
     this.#noteHead(packet);
     const nals = this.#lengthBytes ? splitByLength(packet, this.#lengthBytes) : nalUnitsOf(splitUnits(packet));
-    // A packet that holds several frames, or only some slices of one, is taken as it comes.
-    const pictures = units.pictures.count;
-    for (const nal of nals) units.decode(nal, units.pictures.count === pictures ? timestamp : undefined);
+    decodeUnits(units, nals, timestamp);
   }
 
   #decodePiece(units: UnitDecoder, piece: Uint8Array): void {

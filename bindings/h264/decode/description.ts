@@ -1,5 +1,6 @@
 // AVCDecoderConfigurationRecord, and the length-prefixed packets that go with it (ISO/IEC 14496-15).
 import { CodecError } from '../../core/errors.js';
+import { checkUnitCount } from '../../core/start-code-units.js';
 
 export interface Description {
   /** The size of the length before each NAL unit of a packet. */
@@ -30,7 +31,7 @@ export function splitByLength(packet: Uint8Array, lengthBytes: number): Uint8Arr
   const units: Uint8Array[] = [];
   for (let at = 0; at + lengthBytes < packet.length;) {
     const length = packet.subarray(at, (at += lengthBytes)).reduce((value, byte) => 256 * value + byte, 0);
-    if (length > 0) units.push(packet.subarray(at, (at += length)));
+    if (length > 0) checkUnitCount(units.push(packet.subarray(at, (at += length))) - 1);
   }
   return units;
 }

@@ -42,11 +42,13 @@ function keepSet<Set extends { id: number }>(sets: Map<number, Set>, set: Set): 
 }
 
 export class UnitDecoder implements PictureSink {
-  /** Frames that are due. The caller takes them. */
-  readonly frames: H264Frame[] = [];
+  /** The size of the frames that are due, and of the last of them. */
+  heldBytes = 0;
+  frameBytes = 0;
   readonly pictures: PictureDecoder;
   /** That of the last slice. */
   sequence: SequenceParameters | undefined;
+  private readonly frames: H264Frame[] = [];
   private readonly sequenceSets = new Map<number, SequenceParameters>();
   private readonly pictureSets = new Map<number, PictureParameters>();
   private readonly warnings: Warnings;
@@ -83,9 +85,15 @@ export class UnitDecoder implements PictureSink {
     }
   }
 
+  takeFrames(): H264Frame[] {
+    this.heldBytes = this.frameBytes = 0;
+    return this.frames.splice(0);
+  }
+
   /** Ends the stream. The parameter sets stay. */
   flush(): void {
     this.pictures.flush();
+    this.frameBytes = 0;
     this.nextTime = 0;
     this.isPlaying = false;
     this.warnings.forget();
@@ -110,11 +118,13 @@ export class UnitDecoder implements PictureSink {
     const time = timestamp ?? this.nextTime;
     this.nextTime = time + (1e6 * seconds) / frames;
     const isRgba = format === 'RGBA';
+    const data = isRgba ? this.engine.toRgba(slot, shown, usability.colorSpace) : this.engine.toI420(slot, shown);
+    this.heldBytes += this.frameBytes = data.length;
     this.frames.push({
       format,
       width: shown.width,
       height: shown.height,
-      data: isRgba ? this.engine.toRgba(slot, shown, usability.colorSpace) : this.engine.toI420(slot, shown),
+      data,
       timestamp: timestamp ?? Math.round(time),
       colorSpace: { ...usability.colorSpace, ...(isRgba && { matrix: 'rgb', fullRange: true }) },
       concealed,

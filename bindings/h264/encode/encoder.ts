@@ -3,6 +3,7 @@ import { CodecError } from '../../core/errors.js';
 import type { CheckedFrame, Frame } from '../../core/frame.js';
 import { FrameClock } from '../../core/frame-clock.js';
 import { FrameIntake } from '../../core/frame-intake.js';
+import { Outbox } from '../../core/outbox.js';
 import type { Packet } from '../../core/packet.js';
 import { streamColorSpace } from '../../core/stream-color.js';
 import { resolveVideoFrame } from '../../core/video-options.js';
@@ -54,6 +55,7 @@ function levelOf(settings: Settings): Level & { fits: boolean } {
 /** Encodes frames to an H.264 Annex B stream. Each key packet carries the parameter sets. */
 export class H264Encoder extends Closable {
   #running: Running | undefined;
+  readonly #outbox = new Outbox<Packet>();
   readonly #intake = new FrameIntake();
   readonly #settings: Settings;
   readonly #level: Level;
@@ -146,7 +148,7 @@ export class H264Encoder extends Closable {
       this.#takeIn(running, frame, options);
       return codeNext(running, slot, false);
     });
-    return this.#deliver(finished);
+    return this.#outbox.deliver(this.#packetsOf(finished));
   }
 
   async #flush(): Promise<Packet[]> {
@@ -156,8 +158,8 @@ export class H264Encoder extends Closable {
     const calls = Array.from({ length: this.#settings.delay }, () =>
       ring.push((slot) => codeNext(running, slot, true)),
     );
-    const packets = [...calls, ring.drain()].map(async (call) => this.#deliver(await call));
-    return (await Promise.all(packets)).flat();
+    const packets = [...calls, ring.drain()].map(async (call) => this.#packetsOf(await call));
+    return this.#outbox.deliver((await Promise.all(packets)).flat());
   }
 
   #open(): Running {
@@ -186,7 +188,7 @@ export class H264Encoder extends Closable {
     return decoderConfigOf(this.#settings, this.#level.idc, colorSpace);
   }
 
-  #deliver(finished: (Finished | undefined)[]): Packet[] {
+  #packetsOf(finished: (Finished | undefined)[]): Packet[] {
     return finished.flatMap((coded) => {
       if (!coded) return [];
       const { isKey, timestamp, duration } = coded.frame;
@@ -211,14 +213,14 @@ export class H264Encoder extends Closable {
     });
     for (let frame; (frame = this.#unshown.get(this.#shown));) {
       this.#unshown.delete(this.#shown++);
-      this.#settings.onReconstruction?.(frame);
+      this.#outbox.tell(this.#settings.onReconstruction, frame);
     }
   }
 
   #warnOnce(message: string): void {
     if (this.#warnings.has(message)) return;
     this.#warnings.add(message);
-    this.#settings.onWarning(message);
+    this.#outbox.tell(this.#settings.onWarning, message);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { ColorSpace } from '../../core/color-space.js';
+import { CodecError } from '../../core/errors.js';
 import type { CheckedFrame } from '../../core/frame.js';
 import { TileImporter } from '../../core/tile-importer.js';
 import type { Runner } from '../../schedules/runner.js';
@@ -135,7 +136,12 @@ export class EncoderEngine {
   protected create(count: number, layOut: (encoder: number) => number): number[] {
     return Array.from({ length: count }, () => {
       this.reserve(STRUCTURE_BYTES);
-      return layOut(this.encoder) >>> 0;
+      const address = layOut(this.encoder) >>> 0;
+      // Addresses wrap around at 4 GiB.
+      if (this.runner.wasm.exports.take(this.encoder, 0) >>> 0 >= address) return address;
+      const { width, height, delay } = this.settings;
+      const needs = `looking ${delay} frames ahead at ${width}×${height} takes over 4 GiB of memory`;
+      throw new CodecError('limit-exceeded', `${needs}, which is all that WebAssembly has; lower lookahead`);
     });
   }
 

@@ -1,5 +1,5 @@
 import { checkOption } from '../../core/checks.js';
-import { resolveFrame } from '../../core/frame.js';
+import { checkAttached, resolveFrame } from '../../core/frame.js';
 import { isWebImage, readFrame } from '../../core/web-frames.js';
 import type { FrameInput } from '../../core/web-types.js';
 import { Coder } from './coder.js';
@@ -31,6 +31,7 @@ export async function encodeJpeg(frame: FrameInput, options: JpegEncodeOptions =
   const { module } = options;
   const instance = idle && idle.module === module ? idle.instance : await createInstance(module);
   idle = undefined;
+  checkAttached(checked);
   const file = encodeWholeFrame(new Coder(instance, settings, whatToKeep(settings, regions)), checked, regions);
   if (instance.bytes.length <= MAX_IDLE_BYTES) idle = { instance, module };
   return file;

@@ -1,3 +1,4 @@
+import { joinBytes } from '../../core/bytes.js';
 import { checkFrame, checkOption } from '../../core/checks.js';
 import { Closable } from '../../core/closable.js';
 import { checkColorSpace, type ColorSpace } from '../../core/color-space.js';
@@ -10,6 +11,7 @@ import {
   type PixelFormat,
   resolveFrame,
 } from '../../core/frame.js';
+import { Outbox } from '../../core/outbox.js';
 import type { BlockRegion } from '../../core/region.js';
 import { Coder, Keep } from './coder.js';
 import { clippingWarning, exceeds, mappingFor } from './counts.js';
@@ -57,7 +59,11 @@ export class JpegStripEncoder extends Closable {
   private regions: BlockRegion[];
   private nextRow = 0;
 
-  private constructor(coder: Coder, regions: BlockRegion[]) {
+  private constructor(
+    coder: Coder,
+    regions: BlockRegion[],
+    private readonly outbox: Outbox<Uint8Array<ArrayBuffer>>,
+  ) {
     super();
     const { range, maxBytes } = coder.settings;
     this.coder = coder;
@@ -70,9 +76,12 @@ export class JpegStripEncoder extends Closable {
 
   static async create(options: JpegStripOptions): Promise<JpegStripEncoder> {
     checkOption.object('options', options, ['format', 'width', 'height', 'bitDepth', 'colorSpace', ...CODING_KEYS]);
-    const settings = resolveSettings(checkSource(options), options, true);
+    const outbox = new Outbox<Uint8Array<ArrayBuffer>>();
+    const listener = checkOption.callback('onWarning', options.onWarning);
+    const onWarning = (message: string): void => outbox.tell(listener, message);
+    const settings = resolveSettings(checkSource(options), { ...options, onWarning }, true);
     const regions = toMcuRegions(options.regions, settings);
-    return new JpegStripEncoder(new Coder(await createInstance(options.module), settings, Keep.strip), regions);
+    return new JpegStripEncoder(new Coder(await createInstance(options.module), settings, Keep.strip), regions, outbox);
   }
 
   /** The row that `push` expects next. It is 0 again once a frame is complete. */
@@ -111,7 +120,8 @@ export class JpegStripEncoder extends Closable {
       this.nextRow = (this.nextRow + count) % height;
       if (this.nextRow % this.stripHeight === 0) this.encodeStrip(coder, strip);
     }
-    return coder.takeOutput();
+    const parts = this.outbox.deliver([coder.takeOutput()]);
+    return parts.length > 1 ? joinBytes(parts) : parts[0];
   }
 
   /** Lets the memory go. */

@@ -1,8 +1,9 @@
-import { toBytes } from '../../core/bytes.js';
+import { isBytes, toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { Closable } from '../../core/closable.js';
-import { checkPacket, type DecoderInput, guarded, isBytes } from '../../core/decoder-calls.js';
+import { checkPacket, type DecoderInput, guarded } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
+import { Outbox } from '../../core/outbox.js';
 import { type Mpeg4Object, OBJECTS } from '../objects/format.js';
 import type { Mpeg4Frame } from './frame-queue.js';
 import { StreamDecoder } from './stream-decoder.js';
@@ -29,7 +30,10 @@ export interface Mpeg4Packet {
 
 /** Decodes MPEG-4 Part 2 video to I420 frames. */
 export class Mpeg4Decoder extends Closable {
-  private constructor(private stream: StreamDecoder | undefined) {
+  private constructor(
+    private stream: StreamDecoder | undefined,
+    private readonly outbox: Outbox<Mpeg4Frame>,
+  ) {
     super();
   }
 
@@ -40,13 +44,15 @@ export class Mpeg4Decoder extends Closable {
     const maxPixels = checkOption.number('maxPixels', options.maxPixels ?? Infinity, 1, Infinity);
     const onWarning = checkOption.callback('onWarning', options.onWarning);
     const object = options.object === undefined ? undefined : checkOption.choice('object', options.object, OBJECTS);
-    const stream = await StreamDecoder.create({ maxPixels, object, onWarning }, options.module);
+    const outbox = new Outbox<Mpeg4Frame>();
+    const warn = (message: string): void => outbox.tell(onWarning, message);
+    const stream = await StreamDecoder.create({ maxPixels, object, onWarning: warn }, options.module);
     if (description?.length) {
       stream.describe(description);
       if (!stream.units.layer)
         throw new CodecError('invalid-data', 'description holds no MPEG-4 video object layer header');
     }
-    return new Mpeg4Decoder(stream);
+    return new Mpeg4Decoder(stream, outbox);
   }
 
   /** Takes a packet, or any piece of a stream, and returns the frames that are now due, in display order. */
@@ -71,6 +77,6 @@ export class Mpeg4Decoder extends Closable {
   private run(job: (stream: StreamDecoder) => Mpeg4Frame[]): Mpeg4Frame[] {
     const { stream } = this;
     if (!stream) throw new CodecError('closed', 'the decoder is closed');
-    return guarded('MPEG-4', this, () => job(stream));
+    return guarded('MPEG-4', this, this.outbox, () => job(stream));
   }
 }

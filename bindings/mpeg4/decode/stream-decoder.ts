@@ -1,13 +1,11 @@
 // From packets, or from pieces of a stream, to frames.
+import { checkOutputSize } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
 import { splitUnits, UnitSplitter } from '../../core/start-code-units.js';
 import type { Mpeg4Frame } from './frame-queue.js';
 import { PictureDecoder } from './picture-decoder.js';
 import { UnitDecoder, type UnitDecoderOptions } from './unit-decoder.js';
 import { hasPicture, startCodeOf, startsFrame } from './units.js';
-
-/** A few bytes can stand for a whole frame, so the frames of one call need a bound of their own. */
-const MAX_OUTPUT_BYTES = 2 ** 31;
 
 /** After an error, the frames that were already decoded come with the next call. */
 export class StreamDecoder {
@@ -51,9 +49,12 @@ export class StreamDecoder {
     const { units, hasInput } = this;
     const last = this.splitter.take();
     this.hasInput = false;
-    if (!units.refused) units.decode(last);
-    units.restart();
-    units.frames.endStream();
+    try {
+      if (!units.refused) units.decode(last);
+    } finally {
+      units.restart();
+      units.frames.endStream();
+    }
     if (hasInput && !units.layer && !units.refused) {
       throw new CodecError(
         'invalid-data',
@@ -76,9 +77,7 @@ export class StreamDecoder {
       const { layer } = this.units;
       if (layer && startsFrame(unit, units[index - 1])) {
         const frameBytes = 1.5 * layer.width * layer.height;
-        if (outputBytes + frameBytes * framesLeft-- > MAX_OUTPUT_BYTES) {
-          throw new CodecError('limit-exceeded', 'the frames of one call may take up to 2 GiB; pass smaller pieces');
-        }
+        checkOutputSize(outputBytes + frameBytes * framesLeft--);
         outputBytes += frameBytes;
       }
       this.units.decode(unit);

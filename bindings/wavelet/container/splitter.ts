@@ -61,6 +61,11 @@ export class RecordSplitter {
     this.end += bytes.length;
   }
 
+  /** Drops the bytes in hand. */
+  clear(): void {
+    [this.buffer, this.start, this.end] = [new Uint8Array(0), 0, 0];
+  }
+
   /** The next record that is all there. With `final`, no more bytes will come, so a cut one counts too. */
   next(final: boolean): FoundRecord | undefined {
     for (;;) {

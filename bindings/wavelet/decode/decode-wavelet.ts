@@ -51,7 +51,11 @@ export async function decodeWavelet(
     settings.warn(`${bytes.length - record.span} bytes follow the first picture; WaveletDecoder reads sequences`);
   }
   const [frame] = await stillDecoder.lend(options.module, (engine) =>
-    engine.ring.push((slot, index) => engine.start(record, settings.halvings, slot, index)),
+    engine.ring.push((slot, index) => {
+      // The caller may have transferred the buffer meanwhile.
+      toBytes('bytes', input);
+      return engine.start(record, settings.halvings, slot, index);
+    }),
   );
   return frame;
 }

@@ -1,25 +1,32 @@
 import { toBytes } from '../../core/bytes.js';
 import { checkOption } from '../../core/checks.js';
 import { Closable } from '../../core/closable.js';
+import { checkOutputSize } from '../../core/decoder-calls.js';
 import { CodecError } from '../../core/errors.js';
 import { type Frame, packedSize } from '../../core/frame.js';
 import type { Packet } from '../../core/packet.js';
+import { Outbox } from '../../core/outbox.js';
 import { SCHEDULE_OPTION_KEYS, type ScheduleOptions } from '../../schedules/start.js';
-import { RecordSplitter } from '../container/splitter.js';
+import { type FoundRecord, RecordSplitter } from '../container/splitter.js';
 import { startFields } from '../engine.js';
 import { DecoderEngine, decoderModule } from './engine.js';
-import { checkPixels, READ_KEYS, type ReadSettings, resolveReadOptions, type WaveletReadOptions } from './options.js';
+import {
+  checkPixels,
+  READ_KEYS,
+  type ReadSettings,
+  resolveReadOptions,
+  shownShape,
+  type WaveletReadOptions,
+} from './options.js';
 
 export interface WaveletDecoderOptions extends WaveletReadOptions, ScheduleOptions<'fields'> {}
-
-/** A record of thirty bytes can stand for a huge picture, so one call's frames are bounded. */
-const MAX_CALL_BYTES = 2 ** 30;
 
 /** Decodes a `.fcw` sequence. It starts anywhere in one, and after damage it warns and goes on at the next frame. */
 export class WaveletDecoder extends Closable {
   /** The schedule that runs the decoder's stages. */
   readonly schedule: 'fields' | 'single';
   #engine: DecoderEngine | undefined;
+  readonly #outbox = new Outbox<Frame>();
   readonly #splitter: RecordSplitter;
   /** Decoded, and not yet handed out. A call that fails leaves them for the next. */
   readonly #ready: Frame[] = [];
@@ -32,7 +39,7 @@ export class WaveletDecoder extends Closable {
     super();
     this.#engine = engine;
     this.schedule = engine.runner.schedule;
-    this.#splitter = new RecordSplitter(settings.warn);
+    this.#splitter = new RecordSplitter((message) => this.#outbox.tell(settings.warn, message));
   }
 
   static async create(options: WaveletDecoderOptions = {}): Promise<WaveletDecoder> {
@@ -43,9 +50,8 @@ export class WaveletDecoder extends Closable {
 
   /** Takes a packet, or any piece of a file, and returns the frames that are ready. */
   async decode(input: Uint8Array | ArrayBuffer | Pick<Packet, 'data'>): Promise<Frame[]> {
-    const bytes = toBytes('bytes', (input as Partial<Packet> | undefined)?.data ?? input);
     return this.#inTurn(async (engine) => {
-      this.#splitter.append(bytes);
+      this.#splitter.append(toBytes('bytes', (input as Partial<Packet> | undefined)?.data ?? input));
       await this.#startRecords(engine, false);
     });
   }
@@ -62,6 +68,7 @@ export class WaveletDecoder extends Closable {
   close(): void {
     this.#engine?.runner.close();
     this.#engine = undefined;
+    this.#splitter.clear();
     this.#ready.length = 0;
   }
 
@@ -70,28 +77,37 @@ export class WaveletDecoder extends Closable {
       if (!this.#engine) throw new CodecError('closed', 'the decoder is closed');
       this.#engine.runner.throwIfStopped();
       await work(this.#engine);
-      return this.#ready.splice(0);
+      return this.#outbox.deliver(this.#ready.splice(0));
     });
     this.#lastCall = frames.catch(() => undefined);
     return frames;
   }
 
-  async #startRecords(engine: DecoderEngine, final: boolean): Promise<void> {
-    const { halvings } = this.settings;
-    for (let heldBytes = this.#ready.reduce((sum, frame) => sum + frame.data.byteLength, 0); ;) {
-      if (heldBytes > MAX_CALL_BYTES) {
-        this.#ready.length = 0;
-        throw new CodecError(
-          'limit-exceeded',
-          'one call would return over 1 GiB of frames; pass the bytes in smaller pieces',
-        );
-      }
-      const record = this.#splitter.next(final);
-      if (!record) return;
+  /** All of a call's records are found first, so that too many are refused before any work. */
+  #findRecords(found: FoundRecord[], final: boolean): void {
+    for (let bytes = 0, record; (record = this.#splitter.next(final));) {
       checkPixels(record.header.picture, this.settings);
-      const frames = await engine.ring.push((slot, index) => engine.start(record, halvings, slot, index));
-      for (const frame of frames) heldBytes += packedSize(frame);
-      this.#ready.push(...frames);
+      try {
+        checkOutputSize((bytes += packedSize(shownShape(record.header.picture, this.settings.halvings))));
+      } catch (error) {
+        this.#splitter.clear();
+        found.length = 0;
+        throw error;
+      }
+      found.push(record);
+    }
+  }
+
+  async #startRecords(engine: DecoderEngine, final: boolean): Promise<void> {
+    const found: FoundRecord[] = [];
+    try {
+      this.#findRecords(found, final);
+    } finally {
+      for (const record of found) {
+        const start = (slot: number, index: number): Promise<Frame> =>
+          engine.start(record, this.settings.halvings, slot, index);
+        this.#ready.push(...(await engine.ring.push(start)));
+      }
     }
   }
 }

@@ -1,6 +1,6 @@
 import { checkOption } from '../../core/checks.js';
 import { CodecError } from '../../core/errors.js';
-import { resolveFrame } from '../../core/frame.js';
+import { checkAttached, resolveFrame } from '../../core/frame.js';
 import type { Region } from '../../core/region.js';
 import { isWebImage, readFrame } from '../../core/web-frames.js';
 import type { FrameInput } from '../../core/web-types.js';
@@ -29,7 +29,7 @@ export async function encodeWavelet(
     throw new CodecError('invalid-option', 'regionsOnly needs a region that lies in the picture');
   }
   const [packet] = await stillEncoder.lend(options.module, (engine) =>
-    engine.ring.push((slot, index) => engine.start(checked, plan, slot, index)),
+    engine.ring.push((slot, index) => engine.start(checkAttached(checked), plan, slot, index)),
   );
   return packet.data;
 }

@@ -3,6 +3,7 @@ import { Closable } from '../../core/closable.js';
 import { CodecError } from '../../core/errors.js';
 import { type CheckedFrame, type Frame, resolveFrame } from '../../core/frame.js';
 import { FrameIntake } from '../../core/frame-intake.js';
+import { Outbox } from '../../core/outbox.js';
 import type { Packet } from '../../core/packet.js';
 import { toRatio } from '../../core/ratio.js';
 import type { Region } from '../../core/region.js';
@@ -51,6 +52,7 @@ export class WaveletEncoder extends Closable {
   private constructor(
     engine: EncoderEngine,
     private readonly settings: Settings,
+    private readonly outbox: Outbox<Packet>,
     private readonly frameRate: number,
     private readonly size: { width?: number; height?: number },
   ) {
@@ -69,9 +71,11 @@ export class WaveletEncoder extends Closable {
       checkOption.integer('height', height ?? 1, 1, MAX_TERM),
     );
     const frameRate = checkOption.number('frameRate', options.frameRate ?? 25, 0.001, 100_000);
-    const settings = settingsOf(options, frameRate);
+    const outbox = new Outbox<Packet>();
+    const onWarning = checkOption.callback('onWarning', options.onWarning);
+    const settings = settingsOf({ ...options, onWarning: (message) => outbox.tell(onWarning, message) }, frameRate);
     const engine = new EncoderEngine(await startFields(encoderModule, options));
-    return new WaveletEncoder(engine, settings, frameRate, { width, height });
+    return new WaveletEncoder(engine, settings, outbox, frameRate, { width, height });
   }
 
   /** Takes one frame, and returns the packets that are ready. A refused frame leaves the stream as it was. */
@@ -94,9 +98,9 @@ export class WaveletEncoder extends Closable {
     const engine = this.#openEngine();
     checkOption.object('options', options, ['regions', 'keyFrame']);
     checkOption.boolean('keyFrame', options.keyFrame ?? false);
-    const checked = this.#checkFrame(frame);
-    const { picture, maxBytes } = this.settings.plan(checked, options.regions);
-    return engine.ring.push((slot, index) => {
+    const packets = await engine.ring.push((slot, index) => {
+      const checked = this.#checkFrame(frame);
+      const { picture, maxBytes } = this.settings.plan(checked, options.regions);
       // Times are worked out from a count of frames, so that rounding does not build up.
       const { start, frames } = picture.timestamp === undefined ? this.#clock : { start: picture.timestamp, frames: 0 };
       const elapsed = (count: number): number => Math.round((count * 1e6) / this.frameRate);
@@ -110,10 +114,11 @@ export class WaveletEncoder extends Closable {
       this.#clock = { start, frames: frames + 1 };
       return packet;
     });
+    return this.outbox.deliver(packets);
   }
 
   async #flush(): Promise<Packet[]> {
-    return this.#openEngine().ring.drain();
+    return this.outbox.deliver(await this.#openEngine().ring.drain());
   }
 
   #openEngine(): EncoderEngine {
