@@ -1,3 +1,5 @@
+import { isBuiltin } from 'node:module';
+import { dirname, relative, resolve, sep } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
@@ -12,6 +14,41 @@ const assemblyScriptParser = {
     ),
 };
 
+const CODECS = ['h264', 'gpu', 'mpeg4', 'jpeg', 'wavelet', 'tracker'];
+const BELOW_CODECS = ['core', 'schedules'];
+const BELOW_NODE = [...BELOW_CODECS, ...CODECS, 'formats'];
+/** What each folder of bindings/ may import besides itself. Any other is a subpath built on the codecs and formats. */
+const ALLOWED_IMPORTS = {
+  core: [],
+  schedules: ['core'],
+  ...Object.fromEntries(CODECS.map((codec) => [codec, BELOW_CODECS])),
+  // The GPU is a schedule of the H.264 encoder, which loads it on demand.
+  h264: [...BELOW_CODECS, 'gpu'],
+  gpu: [...BELOW_CODECS, 'h264'],
+  node: [...BELOW_NODE, 'node:*'],
+  cli: [...BELOW_NODE, 'compare', 'node', 'node:*'],
+};
+
+/** Imports point one way: see docs/architecture.md. In assembly/, a folder imports only `common`. */
+const importDirection = {
+  meta: { schema: [] },
+  create(context) {
+    const placeOf = (path) => relative(import.meta.dirname, path).split(sep);
+    const [root, folder] = placeOf(context.filename);
+    const allowed = root === 'assembly' ? ['common'] : (ALLOWED_IMPORTS[folder] ?? BELOW_NODE);
+    function check({ source, importKind }) {
+      const name = String(source?.value);
+      const isNode = isBuiltin(name) && importKind !== 'type';
+      if (!isNode && !name.startsWith('.')) return;
+      const [targetRoot, target] = isNode ? [root, 'node:*'] : placeOf(resolve(dirname(context.filename), name));
+      if (targetRoot === root && (target === folder || allowed.includes(target))) return;
+      const message = `${root}/${folder} may not import ${name}; it may import ${allowed.join(', ') || 'only itself'}`;
+      context.report({ node: source, message });
+    }
+    return { 'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check };
+  },
+};
+
 export default defineConfig(
   { ignores: ['dist', '.cache'] },
   js.configs.recommended,
@@ -20,6 +57,11 @@ export default defineConfig(
   {
     files: ['bindings/**', 'build/**', 'assembly/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['bindings/**', 'assembly/**'],
+    plugins: { fieldcodec: { rules: { 'import-direction': importDirection } } },
+    rules: { 'fieldcodec/import-direction': 'error' },
   },
   {
     files: ['assembly/**/*.ts'],
