@@ -16,6 +16,18 @@ export function readerOf(bytes: Uint8Array, random?: Random) {
   });
 }
 
+/** As a file on a disk. */
+export function seekableReaderOf(bytes: Uint8Array) {
+  let position = 0;
+  async function readAt(start: number, target: Uint8Array) {
+    const piece = bytes.subarray(start, start + target.length);
+    target.set(piece);
+    return piece.length;
+  }
+  const read = (target: Uint8Array) => readAt((position += target.length) - target.length, target);
+  return new ByteReader({ size: bytes.length, read, readAt });
+}
+
 export function memorySink(seekable = true) {
   const sink = {
     seekable,

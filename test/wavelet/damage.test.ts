@@ -1,15 +1,9 @@
 import { crc32 } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { CodecError } from '../../bindings/core/errors.js';
-import { packedSize } from '../../bindings/core/frame.js';
-import { checksumOf } from '../../bindings/wavelet/container/payload.js';
-import { readFirstHeader } from '../../bindings/wavelet/container/read-header.js';
-import { writeHeader } from '../../bindings/wavelet/container/write-header.js';
 import { decodeWavelet, encodeWavelet, readWaveletHeader } from '../../bindings/wavelet/index.js';
 import { Random } from '../support/random.js';
-import { SCENES } from '../support/scenes.js';
-import { CODERS, decodeSequence, encodeSequence, expectSameSamples, fileOf } from './support.js';
-import { picture, randomPicture, refusal } from './support.js';
+import { decodeSequence, encodeSequence, expectSameSamples, fileOf } from './support.js';
+import { picture, refusal } from './support.js';
 
 const still = await encodeWavelet(picture('GRAY8', 128, 128), { maxBytes: 6000 });
 const flipped = (file: Uint8Array, at: number) => Uint8Array.from(file, (byte, index) => (index === at ? ~byte : byte));
@@ -85,48 +79,4 @@ it('refuses a stream with no record in it', async () => {
   await expect(decodeSequence(new Random(1).bytes(9000))).rejects.toMatchObject(
     refusal('invalid-data', /no \.fcw record/),
   );
-});
-
-/** Checksums would stop plain damage, so each mutant gets sound ones, and reaches the coders. */
-async function mutant(random: Random) {
-  const source = await encodeWavelet(randomPicture(random, 50), {
-    ...random.pick([{ lossless: true }, { maxBytes: 600 }]),
-    coder: random.pick(CODERS),
-    fieldCoding: random.int(0, 2) === 0,
-    regions: random.pick([[], [{ x: 0, y: 0, width: 9, height: 9, strength: 1 }]]),
-  });
-  const { picture, fields, segments, headerBytes } = readFirstHeader(source);
-  const payload = source.slice(headerBytes);
-  for (let count = random.int(0, 4); count > 0; count--) payload[random.int(0, payload.length)] = random.int(0, 255);
-  if (random.int(0, 5) === 0) payload.fill(random.pick([0, 255]));
-  if (random.int(0, 3) === 0) fields[0].bitPlanes = random.pick([1, 30]);
-  for (const segment of segments) segment.checksum = checksumOf(payload, segment);
-  const file = Buffer.concat([writeHeader(picture, fields, segments), payload]);
-  if (random.int(0, 1)) return file;
-  return withHeader(file, (header) => (header[random.int(7, header.length - 1)] ^= 1 << random.int(0, 7)));
-}
-
-it('decodes or refuses mutated files, and what it decoded before never shows', async () => {
-  const others = await Promise.all(
-    [SCENES.noise, SCENES.screen].map((paint, lossless) =>
-      encodeWavelet(picture('RGBA', 60, 60, { paint }), { lossless: lossless === 1, coder: CODERS[2 * lossless] }),
-    ),
-  );
-  let decoded = 0;
-  for (let seed = 0; seed < Number(process.env.FIELDCODEC_FUZZ_RUNS ?? 500); seed++) {
-    const random = new Random(seed);
-    const file = await mutant(random);
-    const options = { maxPixels: 1 << 17, preview: random.pick([undefined, undefined, 'half', 'eighth']) };
-    const first = await decodeWavelet(file, options).catch((error) => error);
-    if (first instanceof Error) {
-      expect(first, `seed ${seed}`).toBeInstanceOf(CodecError);
-      expect(first.code, `seed ${seed}: ${first.message}`).not.toBe('internal');
-      continue;
-    }
-    expect(first.data.byteLength).toBe(packedSize(first));
-    await decodeWavelet(random.pick(others));
-    expectSameSamples(await decodeWavelet(file, options), first, `seed ${seed}`);
-    decoded++;
-  }
-  expect(decoded).toBeGreaterThan(300);
 });

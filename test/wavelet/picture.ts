@@ -1,4 +1,5 @@
-import { type Frame, packedPlanes, packedSize } from '../../bindings/core/frame.js';
+import { type Frame, packedPlanes, packedSize, PIXEL_FORMATS } from '../../bindings/core/frame.js';
+import type { Random } from '../support/random.js';
 import { type Painter, SCENES } from '../support/scenes.js';
 
 /** A frame of any format. Deep samples are the painter's, stretched, with detail in the low bits too. */
@@ -18,4 +19,12 @@ export function picture(format, width, height, { bitDepth = 0, paint = SCENES.mo
     component += channels;
   }
   return { ...shape, data } as Frame;
+}
+
+export function randomPicture(random: Random, longestSide = 70) {
+  const side = () => random.int(1, random.pick([3, 20, longestSide]));
+  const format = random.pick(PIXEL_FORMATS);
+  const bitDepth = format === 'GRAY8' ? 8 : random.pick(format === 'GRAY16' ? [9, 14, 16] : [8, 8, 10, 16]);
+  const paint = random.pick(Object.values(SCENES));
+  return picture(format, side(), side(), { bitDepth, paint, time: random.int(0, 9) });
 }

@@ -1,22 +1,11 @@
 import { expect } from 'vitest';
-import { type Frame, PIXEL_FORMATS } from '../../bindings/core/frame.js';
+import type { Frame } from '../../bindings/core/frame.js';
 import { WaveletDecoder, WaveletEncoder } from '../../bindings/wavelet/index.js';
 import { firstDifference } from '../support/bytes.js';
-import type { Random } from '../support/random.js';
-import { SCENES } from '../support/scenes.js';
-import { picture } from './picture.js';
 
-export { picture };
+export { picture, randomPicture } from './picture.js';
 
 export const CODERS = ['pswtc', 'ezw', 'spiht'] as const;
-
-export function randomPicture(random: Random, longestSide = 70) {
-  const side = () => random.int(1, random.pick([3, 20, longestSide]));
-  const format = random.pick(PIXEL_FORMATS);
-  const bitDepth = format === 'GRAY8' ? 8 : random.pick(format === 'GRAY16' ? [9, 14, 16] : [8, 8, 10, 16]);
-  const paint = random.pick(Object.values(SCENES));
-  return picture(format, side(), side(), { bitDepth, paint, time: random.int(0, 9) });
-}
 
 export const bytesOf = ({ data }: Frame) => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 

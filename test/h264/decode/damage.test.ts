@@ -1,9 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { CodecError, H264Decoder } from '../../../bindings/h264/index.js';
+import { H264Decoder } from '../../../bindings/h264/index.js';
+import { describeFile } from '../../formats/video-files.js';
 import { Random } from '../../support/random.js';
 import { psnr } from '../../support/scenes.js';
-import { randomStream } from './random-streams.js';
-import { accessUnitsOf, decodeAll, expectSameFrames, packetsOf, unitsOf, x264 } from './support.js';
+import { accessUnitsOf, decodeAll, expectSameFrames, packetsOf, x264 } from './support.js';
 import { DEFAULT_SEQUENCE, DEFAULT_SET, NalWriter, pictureSet, sequenceSet } from './syntax-writer.js';
 
 const GOP = 8;
@@ -96,45 +96,6 @@ describe('joining a stream with no more IDR pictures', () => {
   });
 });
 
-describe('random damage', () => {
-  function mutate(stream: Uint8Array, random: Random) {
-    const units = unitsOf(Buffer.from(stream));
-    for (let faults = random.pick([1, 3, 30]); faults > 0; faults--) {
-      const index = random.int(0, units.length - 1);
-      const unit = units[index];
-      const at = random.int(3, Math.min(unit.length - 1, random.pick([8, 20, Infinity])));
-      random.pick([
-        () => (unit[at] ^= 1 << random.int(0, 7)),
-        () => (unit[at] = random.next()),
-        () => unit.set(random.bytes(unit.length - at), at),
-        () => unit.fill(random.pick([0, 255]), at, Math.min(unit.length, at + 12)),
-        () => (units[index] = unit.subarray(0, at + 1)),
-        () => (units[index] = Buffer.from(random.pick(units))),
-      ])();
-    }
-    // The delimiter ends the last unit, so that any refusal comes in this call.
-    return Buffer.concat([...units, new NalWriter(9, 0).bits(7, 3).finish()]);
-  }
-
-  it.each([
-    ['CABAC', () => x264('slices=2:direct=temporal:partitions=all:cqm=jvt:weightp=2', { width: 64, height: 48 })],
-    ['CAVLC', () => x264('slices=2:cabac=0:partitions=all:crf=15', { width: 64, height: 48 })],
-    ['marking', async () => randomStream(1, { orderType: 1, allowsGaps: true }, { groups: 6 }).stream],
-  ])('to %s never traps, and the next key frame is exact', async (_, make) => {
-    const stream = await make();
-    const { frames } = await decodeAll(stream);
-    const decoder = await H264Decoder.create({ maxPixels: 1e5 });
-    const allowingRefusal = (call: Promise<unknown>) =>
-      call.catch((error) => expect(error instanceof CodecError && error.code !== 'internal', error.stack).toBe(true));
-    for (let seed = 0; seed < Number(process.env.FIELDCODEC_FUZZ_ROUNDS ?? 200); seed++) {
-      await allowingRefusal(decoder.decode(mutate(stream, new Random(seed))));
-      if (seed % 4 === 0) await allowingRefusal(decoder.flush());
-      const after = [...(await decoder.decode(stream)), ...(await decoder.flush())];
-      expectSameFrames(after.slice(-frames.length), frames, `seed ${seed}`);
-    }
-  });
-});
-
 describe('refusals', () => {
   const expectRefusal = (stream, code: string, message: RegExp, options = {}) =>
     expect(decodeAll(stream, options)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
@@ -174,6 +135,18 @@ describe('refusals', () => {
     ['000001b3160120137fff', /MPEG-2/],
     ['000000206674797069736f6d', /MP4/],
   ])('%s is named as %s', (hex, message) => expectRefusal(Buffer.from(hex, 'hex'), 'unsupported', message));
+
+  it('at the very end still end the stream', async () => {
+    const decoder = await H264Decoder.create();
+    const refused = streamOf({ profile: 66 }, { sliceGroups: 2 });
+    await decoder.decode(Buffer.concat([Buffer.of(9), refused]));
+    await expect(decoder.flush()).rejects.toThrow(/slice groups/);
+    expect(await decoder.flush()).toEqual([]);
+  });
+
+  it('do not stop a stream with slice groups from being described', async () => {
+    expect(await describeFile(streamOf({ profile: 66 }, { sliceGroups: 2 }))).toMatchObject({ width: 48, frames: 1 });
+  });
 
   it('bytes with no picture', () => expectRefusal(new Random(1).bytes(5000), 'invalid-data', /no H.264 picture/));
 

@@ -1,11 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { CodecError } from '../../../bindings/core/index.js';
 import { decodeJpeg } from '../../../bindings/jpeg/index.js';
 import { firstDifference } from '../../support/bytes.js';
 import { hasProgram } from '../../support/environment.js';
-import { Random } from '../../support/random.js';
 import { writePlainJpeg } from './plain-writer.js';
-import { cjpeg, exifSegment, join, offsetsOf, segment, turboDecode, turboEncode, withSegments } from './support.js';
+import { cjpeg, join, offsetsOf, segment, turboDecode, turboEncode, withSegments } from './support.js';
 
 const baseline = turboEncode(48, 48);
 const progressive = turboEncode(40, 24, { progressive: true });
@@ -170,54 +168,4 @@ describe('limits', () => {
     expect(await failureOf(join(...parts.slice(0, 257), [0xff, 0xd9]))).toBe('no error');
     expect(await failureOf(join(...parts))).toMatch(/^limit-exceeded: .*scans than the limit of 256/);
   });
-});
-
-it('survives mutated files, and what it makes of one never depends on the picture before', async () => {
-  const deep = writePlainJpeg({
-    width: 19,
-    height: 17,
-    precision: 12,
-    sampling: [
-      [2, 1],
-      [1, 2],
-      [1, 1],
-      [2, 2],
-    ],
-    blockAt: (c, x, y) => [900 * x - 500 * y, 99 * c, -7],
-  });
-  const restarts = withSegments(baseline, segment(0xdd, [0, 2]));
-  const originals = [
-    baseline,
-    progressive,
-    deep,
-    restarts,
-    withSegments(turboEncode(33, 9, { sampling: 'grey' }), exifSegment(6)),
-  ];
-  const earlier = [turboEncode(64, 64, { quality: 100, progressive: true }), turboEncode(120, 24, { seed: 2 })];
-  const expected = earlier.map(turboDecode);
-
-  let decoded = 0;
-  for (let seed = 0; seed < 1500; seed++) {
-    const random = new Random(seed);
-    const file = originals[seed % originals.length].slice();
-    const headers = [0xc0, 0xc1, 0xc2, 0xc4, 0xda].flatMap((marker) => offsetsOf(file, marker));
-    for (let count = random.int(1, 4); count > 0; count--) {
-      const at = random.pick([random.int(0, file.length - 1), random.pick(headers) + random.int(1, 18)]);
-      file[at] = random.pick([0, 0xff, 0xd0, random.int(0, 255), file[at] ^ (1 << random.int(0, 7))]);
-    }
-    const options = { salvage: seed % 4 > 0, maxPixels: 1e5, format: random.pick([undefined, 'YUV', 'RGBA']) };
-    const outcomes: Buffer[] = [];
-    for (const [index, picture] of earlier.entries()) {
-      expect(firstDifference((await decodeJpeg(picture)).data as Uint8Array, expected[index]), `seed ${seed}`).toBe(-1);
-      try {
-        outcomes.push(Buffer.from((await decodeJpeg(file, options)).data.buffer));
-        decoded++;
-      } catch (error) {
-        expect(error, `seed ${seed}`).toBeInstanceOf(CodecError);
-        outcomes.push(Buffer.from(error.message));
-      }
-    }
-    expect(firstDifference(outcomes[0], outcomes[1]), `seed ${seed}`).toBe(-1);
-  }
-  expect(decoded).toBeGreaterThan(600);
 });

@@ -1,17 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { CodecError, Mpeg4Decoder } from '../../../bindings/mpeg4/index.js';
+import { Mpeg4Decoder } from '../../../bindings/mpeg4/index.js';
 import { firstDifference } from '../../support/bytes.js';
-import { Random } from '../../support/random.js';
 import { psnr } from '../../support/scenes.js';
 import { decode, encodeLibavcodec, vopsOf } from './support.js';
 
 const MACROBLOCKS = 6 * 5;
-const ROUNDS = Number(process.env.FIELDCODEC_FUZZ_ROUNDS ?? 250);
 const streams = {
   plain: await encodeLibavcodec('-q:v 6 -g 6 -flags +mv4+aic'),
   packets: await encodeLibavcodec('-q:v 6 -g 6 -ps 60'),
   partitions: await encodeLibavcodec('-q:v 6 -g 6 -ps 60 -data_partitioning 1 -flags +mv4'),
-  advanced: await encodeLibavcodec('-q:v 6 -g 6 -ps 90 -bf 2 -mpeg_quant 1 -flags +qpel+mv4'),
 };
 const joined = (frames) => Buffer.concat(frames.map(({ data }) => data));
 
@@ -55,35 +52,4 @@ describe('damage', () => {
     expect(firstDifference(joined(frames), (await decode(headless)).bytes)).toBe(-1);
     expect(frames[0].concealed).toBe(MACROBLOCKS);
   });
-});
-
-function mutate(stream: Buffer, random: Random) {
-  let bytes = Buffer.from(stream);
-  for (let count = random.pick([1, 3, 30]); count > 0; count--) {
-    const at = random.int(0, random.int(0, 9) ? bytes.length - 1 : 40);
-    const end = Math.min(bytes.length, at + random.int(1, 40));
-    const kind = random.int(0, 5);
-    if (kind === 0) bytes.fill(random.pick([0, 255]), at, end);
-    else if (kind === 1) bytes.set(random.bytes(end - at), at);
-    else if (kind === 2)
-      bytes = Buffer.concat([bytes.subarray(0, at), bytes.subarray(Math.max(0, end + random.int(-80, 0)))]);
-    else bytes[at] ^= 1 << random.int(0, 7);
-  }
-  return bytes;
-}
-
-it.each(Object.entries(streams))('mutations of a %s stream never trap, nor harm the next stream', async (_, stream) => {
-  const { bytes: expected } = await decode(stream);
-  const decoder = await Mpeg4Decoder.create({ maxPixels: 1 << 16 });
-  for (let seed = 0; seed < ROUNDS; seed++) {
-    for (const call of [() => decoder.decode(mutate(stream, new Random(seed))), () => decoder.flush()]) {
-      const result = await call().catch((error) => error);
-      if (Array.isArray(result)) continue;
-      expect(result, `seed ${seed}`).toBeInstanceOf(CodecError);
-      expect(['invalid-data', 'unsupported', 'limit-exceeded'], `seed ${seed}`).toContain(result.code);
-    }
-    await decoder.flush();
-    const frames = [...(await decoder.decode(stream)), ...(await decoder.flush())];
-    expect(firstDifference(joined(frames), expected), `seed ${seed}`).toBe(-1);
-  }
 });

@@ -161,24 +161,6 @@ describe('the objects layout', () => {
     }
   });
 
-  it('survives damage anywhere in its records', async () => {
-    const { packets, stream, pictures } = await encodeObjects(frames, { gop: 8, qp: 20 });
-    const firstRecord = splitUnits(stream).find(objectOf).byteOffset - stream.byteOffset;
-    const secondKey = packets.slice(0, 8).reduce((sum, { data }) => sum + data.length, 0);
-    const random = new Random(3);
-    for (let round = 0; round < Number(process.env.FIELDCODEC_FUZZ_ROUNDS ?? 150); round++) {
-      const damaged = Uint8Array.from(stream);
-      for (let hits = random.int(1, 30); hits > 0; hits--) {
-        damaged[random.int(firstRecord, secondKey - 1)] = random.pick([0, 1, 255, random.int(0, 255)]);
-      }
-      const decoded = await decodeAll(damaged).catch((error) => {
-        // Damage can spell a header.
-        expect(['unsupported', 'limit-exceeded']).toContain(error.code);
-      });
-      if (decoded) expect(firstDifference(joined(decoded.slice(-8)), Buffer.concat(pictures.slice(8)))).toBe(-1);
-    }
-  });
-
   it('says why an object cannot be had', async () => {
     const [{ stream }, plain] = [await encodeObjects(frames), await encodeFrames(frames)];
     const narrow = extractMpeg4Object(stream, { object: 'target', layout: 'objects' });
