@@ -73,7 +73,7 @@ it('marks a shared module, and refuses to convert anything but an unshared one',
 it('gives the same H.264 on shared memory, in buffers that are not shared', async () => {
   const [width, height] = [64, 48];
   const encode = async (module?: WebAssembly.Module) => {
-    const encoder = await H264Encoder.create({ width, height, qp: 30, module });
+    const encoder = await H264Encoder.create({ width, height, latency: 'realtime', qp: 30, module });
     const [packet] = await encoder.encode({ format: 'I420', width, height, data: new Random(1).bytes(4608) });
     encoder.close();
     return packet.data;
