@@ -8,6 +8,7 @@ import type { Input } from '../node/input.js';
 import { shellQuote } from '../node/paths.js';
 import { countsToLight } from './codecs/sensor-depth.js';
 import { addEncodeFlags, type EncodePlan, planEncode } from './encode-plan.js';
+import { keepHeapSmall } from './heap.js';
 import { type Purpose, withInputs } from './input-flags.js';
 import { type Ending, Job } from './job.js';
 import { report } from './report.js';
@@ -57,6 +58,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
     throw error;
   });
 
+  keepHeapSmall();
   const job = new Job(input, flags.frames);
   const output = job.addOutput(plan.output, { video, codec: plan.codec.name, decoderConfig: encoder.decoderConfig });
   const recon = plan.recon && job.addOutput(plan.recon, { video: uprightInfo(video) });

@@ -40,6 +40,8 @@ async function nodeHost(): Promise<ThreadHost> {
         // The parent's flags and NODE_OPTIONS (--input-type, --import, --inspect) are not meant for this script.
         execArgv: [],
         env: {},
+        // Left alone, each worker's heap grows by megabytes of short-lived garbage.
+        resourceLimits: { maxYoungGenerationSizeMb: 1 },
         // Leaves the process's own streams alone.
         stdout: true,
         stderr: true,

@@ -91,6 +91,8 @@ export function beginMacroblock(worker: Worker, column: i32, row: i32): i32 {
   worker.source = source.tiles + index * TILE_BYTES;
   worker.lumaOffset = 16 * (row * encoder.stride + column);
   worker.chromaOffset = 8 * row * encoder.stride + 16 * column;
+  worker.luma = encoder.isRead ? encoder.current.luma + worker.lumaOffset : worker.spareRow + 16 * column;
+  worker.chroma = encoder.isRead ? encoder.current.chroma + worker.chromaOffset : worker.luma + 16 * encoder.stride;
   return macroblockQp(source, index, encoder.qp);
 }
 
@@ -106,9 +108,8 @@ export function macroblockQp(source: Source, index: i32, qp: i32): i32 {
 @inline
 export function storeMacroblock(worker: Worker): void {
   const encoder = worker.encoder;
-  const picture = encoder.current;
   const lastLine = encoder.lastLine(worker.row) + 16 * worker.column;
-  storeTile(worker.tile, picture.luma + worker.lumaOffset, picture.chroma + worker.chromaOffset, encoder.stride);
+  storeTile(worker.tile, worker.luma, worker.chroma, encoder.stride);
   v128.store(lastLine, v128.load(worker.tile, TILE_CHROMA - TILE_STRIDE));
   v128.store(lastLine + encoder.stride, v128.load(worker.tile, TILE_BYTES - TILE_STRIDE));
 }

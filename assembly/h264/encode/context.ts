@@ -88,6 +88,12 @@ export class Encoder {
     return this.columns * this.rows;
   }
 
+  /** Whether anything will look at the current picture's samples. */
+  @inline
+  get isRead(): bool {
+    return this.isPredictedFrom || this.exportsPictures;
+  }
+
   /** From a macroblock's record to the one below. */
   @inline
   get recordStride(): i32 {

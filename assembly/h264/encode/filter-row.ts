@@ -136,8 +136,7 @@ function deblockMacroblock(
 /** Needs this row analysed and the row above deblocked. */
 export function deblockRow(worker: Worker, row: i32): void {
   const encoder = worker.encoder;
-  // Nothing reads such a picture.
-  if (!encoder.isPredictedFrom && !encoder.exportsPictures) return;
+  if (!encoder.isRead) return;
   const mayBeStill = encoder.sequence.referenceFrames == 1 && !encoder.isRetry;
   const stride = encoder.stride;
   let record = encoder.firstRecord(row);

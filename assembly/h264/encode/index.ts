@@ -1,6 +1,7 @@
 // The H.264 encoder's module. The caller imports and previews each frame, and plans it as a job. A job is
 // `beginFrame`, the stages over rows, and `endFrame`.
 import { arenaStart } from '../../common/arena';
+import { BORDER } from '../../common/plane';
 import { Encoder, Profile } from './context';
 import { buildCabacTables } from './entropy/cabac-writer';
 import { buildPatternCodes } from './entropy/cavlc-macroblock';
@@ -48,6 +49,7 @@ export function take(encoder: Encoder, bytes: usize): usize {
 export function createWorker(encoder: Encoder): Worker {
   const worker = changetype<Worker>(encoder.take(workerBytes(encoder.columns)));
   worker.encoder = encoder;
+  worker.spareRow = encoder.take(24 * encoder.stride) + BORDER;
   worker.search.setPlanes(encoder.stride, encoder.planeBytes);
   return worker;
 }

@@ -16,7 +16,7 @@ import { Quantiser } from './residual/quantiser';
 import { PairReport } from './residual/transform-4x4';
 
 // Offsets of the scratch areas, which follow the fields.
-const SEARCH: usize = 128;
+const SEARCH: usize = 192;
 const PAIR_REPORT = SEARCH + 256;
 const PRICER = PAIR_REPORT + 96;
 const TILES = PRICER + 32;
@@ -58,6 +58,11 @@ export class Worker {
   /** Its place in the luma and chroma planes of any picture. */
   lumaOffset: usize;
   chromaOffset: usize;
+  /** Where its reconstruction goes. */
+  luma: usize;
+  chroma: usize;
+  /** Stands in for a row of a picture that nothing reads: 16 lines of luma and 8 of chroma. */
+  spareRow: usize;
   left: Macroblock;
   above: Macroblock;
   aboveLeft: Macroblock;

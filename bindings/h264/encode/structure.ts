@@ -20,9 +20,11 @@ export interface Structure {
 }
 
 const MAX_GROUP_FRAMES = 8;
-/** The default look-ahead holds about this many macroblocks, 30 MB of them. */
-const LOOKAHEAD_MACROBLOCKS = 80_000;
-const LOOKAHEAD_FRAMES = { least: 8, most: 24 };
+/** Larger pictures get half as long a group, which needs one reference less, unless `lookahead` is given. */
+const MAX_MACROBLOCKS_FOR_LONG_GROUPS = 6000;
+/** The default look-ahead holds about this many macroblocks, 25 MB of them. */
+const LOOKAHEAD_MACROBLOCKS = 64_000;
+const LOOKAHEAD_FRAMES = { least: MAX_GROUP_FRAMES - 1, most: 24 };
 /** With a look-ahead most macroblocks are finer than the base QP; without one, all have it. */
 const CRF_TO_QP = { adaptive: 5, flat: 1 };
 
@@ -31,7 +33,9 @@ function groupFramesOf(choices: Choices): number {
   // A group's bits come mostly at its start, so the buffer has to hold them.
   const buffered = bitrate ? (bufferAt(bitrate, choices) * frameRate) / bitrate : Infinity;
   const most = Math.min(choices.gop - 1, buffered / 2, (choices.lookahead ?? Infinity) + 1);
-  let frames = MAX_GROUP_FRAMES;
+  const savesMemory =
+    choices.columns * choices.rows > MAX_MACROBLOCKS_FOR_LONG_GROUPS && choices.lookahead === undefined;
+  let frames = MAX_GROUP_FRAMES / (savesMemory ? 2 : 1);
   while (frames > Math.max(1, most)) frames /= 2;
   return frames;
 }

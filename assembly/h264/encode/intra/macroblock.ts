@@ -48,7 +48,7 @@ function allowedModes(table: usize, available: i32): i32 {
 function findNeighbours(worker: Worker): void {
   const encoder = worker.encoder;
   const above = encoder.lastLine(worker.row - 1) + 16 * worker.column;
-  gatherLumaEdge(worker.lumaEdge, above, encoder.current.luma + worker.lumaOffset, encoder.stride);
+  gatherLumaEdge(worker.lumaEdge, above, worker.luma, encoder.stride);
   worker.available =
     (worker.left.isInside ? HAS_LEFT : 0) |
     (worker.above.isInside ? HAS_ABOVE : 0) |
@@ -59,7 +59,7 @@ function findNeighbours(worker: Worker): void {
 function gatherChroma(worker: Worker): void {
   const encoder = worker.encoder;
   const above = encoder.lastLine(worker.row - 1) + encoder.stride + 16 * worker.column;
-  gatherChromaEdge(worker.chromaEdge, above, encoder.current.chroma + worker.chromaOffset, encoder.stride);
+  gatherChromaEdge(worker.chromaEdge, above, worker.chroma, encoder.stride);
 }
 
 /** The cost of a mode's Exp-Golomb code. */
