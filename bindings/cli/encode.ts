@@ -87,7 +87,7 @@ export async function encodeInput(input: Input, plan: EncodePlan): Promise<Encod
     // RGB is converted to the stream's colour space, whereas a later JPEG's own planes would not match it.
     if (plan.codec.isVideo && isRgb(frame.format)) preferred = 'rgb';
     meter?.addSource(frame);
-    return deliver(() => encoder.encode(frame, { keyFrame: output.asksForKeyFrame() }));
+    return deliver(() => encoder.encode(frame, { keyFrame: output.asksForKeyFrame(flags.lookahead) }));
   }
 
   const flush = (): Promise<void> => deliver(() => encoder.flush());

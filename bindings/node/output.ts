@@ -11,11 +11,16 @@ export interface OutputTarget<Item> {
   format: OutputFormat<Item>;
 }
 
+/** More frames than the default look-ahead, the workers and a tracker hold between them. */
+const KEY_FRAME_LAG = 40;
+
 /** One file, or a numbered file for each picture. */
 export class Output<Item> {
   private file: OutputFile | undefined;
   private writer: Writer<Item> | undefined;
-  private needsKeyFrame = false;
+  /** The numbers of the packets after which the writer began to need a key frame. */
+  private readonly keyFrameWishes: number[] = [];
+  private framesAsked = 0;
   private items = 0;
   private committedBytes = 0;
   private readonly numbered: NumberedName | undefined;
@@ -37,11 +42,14 @@ export class Output<Item> {
     return this.committedBytes + (this.file?.length ?? 0);
   }
 
-  /** Call for each frame. It asks once, since the key frame may take a while to come through a look-ahead. */
-  asksForKeyFrame(): boolean {
-    const hadAsked = this.needsKeyFrame;
-    this.needsKeyFrame = this.writer?.needsKeyFrame ?? false;
-    return this.needsKeyFrame && !hadAsked;
+  /**
+   * Call for each frame. The writer's wish is granted a fixed number of frames after the packet that caused it, further
+   * than an encoder holds frames back, so that where the key frame falls does not depend on threads or timing.
+   */
+  asksForKeyFrame(lookahead = 0): boolean {
+    const isDue = this.framesAsked++ >= this.keyFrameWishes[0] + KEY_FRAME_LAG + lookahead;
+    if (isDue) this.keyFrameWishes.shift();
+    return isDue;
   }
 
   get replacesFile(): boolean {
@@ -54,7 +62,10 @@ export class Output<Item> {
       const advice = `number the files, as in frame%04d.${extensionOf(path) || format.extensions[0]}, or add --frames 1`;
       throw new CodecError('invalid-option', `${path} can hold only one picture, and there are more; ${advice}`);
     }
-    await (this.writer ?? (await this.openFile())).write(item);
+    const writer = this.writer ?? (await this.openFile());
+    const neededKeyFrame = writer.needsKeyFrame;
+    await writer.write(item);
+    if (writer.needsKeyFrame && !neededKeyFrame) this.keyFrameWishes.push(this.items);
     this.items++;
     if (!this.numbered) return;
     await this.finish();

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { expectFailure, workspace } from '../support/cli.js';
 import { corpusPath, hasCorpus } from '../support/environment.js';
 import { ffmpegWasm } from '../support/ffmpeg.js';
+import { Random } from '../support/random.js';
 import { wavyFrames, y4mFile } from '../support/streams.js';
 
 const frames = wavyFrames(6, 64 * 48 * 1.5);
@@ -88,6 +89,15 @@ describe('encode', () => {
     const threaded = run('encode in.y4m -o - --threads 4 --schedule wavefront');
     expect(threaded).toMatchObject({ status: 0, stderr: '' });
     expect(threaded.stdout.equals(run('encode in.y4m -o -').stdout)).toBe(true);
+  });
+
+  it('ends a long fragment at the same frame whatever the threads', () => {
+    const noise = Array.from({ length: 140 }, (_, index) => new Random(index).bytes(256 * 256 * 1.5));
+    const { run, json } = workspace({ 'in.y4m': y4mFile('W256 H256', noise) });
+    const flags = '--preset fastest --qp 0 --no-scene-cut -o - --output-format mp4';
+    const [single, threaded] = [1, 2].map((threads) => run(`encode in.y4m ${flags} --threads ${threads}`).stdout);
+    expect(threaded.equals(single)).toBe(true);
+    expect(json('info -', single)).toMatchObject({ frames: 140, keyFrames: 2 });
   });
 
   it('says once that the input is interlaced', () => {

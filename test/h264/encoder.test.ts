@@ -24,7 +24,7 @@ it.each([
   [{ qp: NaN }, /qp is NaN/],
   [{ qp: 20, bitrate: 1e6 }, /qp and bitrate are both given/],
   [{ bitrate: 800 }, /bitrate is 800/],
-  [{ bitrate: 2000 }, /bitrate is 2000; it must be at least \d+ at this size and frame rate/],
+  [{ bitrate: 2000 }, /bitrate is 2000; it must be at least \d+ at this size, frame rate and gop/],
   [{ crf: 20, qp: 20 }, /crf and qp are both given/],
   [{ crf: 52 }, /crf is 52/],
   [{ buffer: 1e5 }, /buffer is given without bitrate/],
@@ -60,7 +60,7 @@ it('refuses a bad frame by its cause, and goes on as if it had not come', async 
   structuredClone(detached, { transfer: [detached.buffer] });
   const mistakes = [
     [{ data: frames[0].data.subarray(1) }, {}, 'invalid-frame', /has 2303 bytes; I420 at 48×32 needs 2304/],
-    [{ data: detached }, {}, 'invalid-frame', /has 0 bytes/],
+    [{ data: detached }, {}, 'invalid-frame', /is empty, or detached/],
     [{ data: [1, 2, 3] }, {}, 'invalid-frame', /frame.data is an array/],
     [{ width: 32 }, {}, 'invalid-frame', /is 32×32; this encoder was created for 48×32/],
     [{ format: 'YUYV' }, {}, 'invalid-frame', /format is "YUYV"/],

@@ -41,6 +41,7 @@ describe('bitrate', () => {
     { bitrate: 600_000, gop: 1, preset: 'fast' },
     { bitrate: 200_000, frameRate: 30, preset: 'fast', intraRefresh: true, gop: 30, maxSliceBytes: 500 },
     { bitrate: 30_000, frameRate: 5 },
+    { bitrate: 30_000, frameRate: 2, buffer: 75_000, latency: 'realtime' },
   ])('is met within a fiftieth over ten seconds, inside the buffer, with %j', async (options) => {
     expectKeepsTo(await encodeFrames(steady.slice(0, 10 * (options.frameRate ?? 25)), options), options);
   });
@@ -87,8 +88,7 @@ describe('bitrate', () => {
     const options = { bitrate: 200_000, buffer: 60_000, bitrateMode: 'constant' } as const;
     const result = await encodeFrames([...clip(() => 128, 100), ...steady.slice(0, 150)], options);
     expectKeepsTo(result, options);
-    // The link starts with a tenth of the buffer in hand.
-    expect(leakyBucket(result.packets, () => options.bitrate).idle).toBeLessThanOrEqual(0.1 * options.buffer);
+    expect(leakyBucket(result.packets, () => options.bitrate).idle).toBe(0);
     expect(unitsOf(result.packets[50].data).map(({ type }) => type)).toEqual([1, 12]);
     await expectDecodersAgree([result]);
   });
@@ -101,6 +101,32 @@ describe('bitrate', () => {
     expect(leakyBucket(packets, rateAt).peak).toBeLessThanOrEqual(80_000);
     for (const start of [0, 100, 200]) {
       expect(Math.abs(bitsOf(packets.slice(start, start + 100)) / (4 * rateAt(start)) - 1)).toBeLessThan(0.12);
+    }
+  });
+
+  it.each([undefined, 500_000])(
+    'keeps the picture when the rate drops just after a key frame, with buffer %s',
+    async (buffer) => {
+      const frames = steady.slice(0, 260);
+      const options = { preset: 'fast', latency: 'realtime', buffer } as const;
+      const requests = (index: number) => ({ keyFrame: index === 60, bitrate: index === 10 ? 100_000 : undefined });
+      const dropped = await encodeFrames(frames, { ...options, bitrate: 1_000_000 }, requests);
+      const level = await encodeFrames(frames, { ...options, bitrate: 100_000 }, requests);
+      const afterKey = ({ pictures }) => qualityOf({ pictures: pictures.slice(60, 70) }, frames.slice(60, 70));
+      expect(afterKey(dropped)).toBeGreaterThan(afterKey(level) - 1.5);
+      // A fixed buffer also has its backlog to send.
+      expect(bitsOf(dropped.packets.slice(10)) / 1_000_000).toBeGreaterThan(buffer ? 0.85 : 0.93);
+    },
+  );
+
+  it('refuses a rate too low for its key frames', async () => {
+    for (const options of [
+      { gop: 1, bitrate: 20_000 },
+      { gop: 5, bitrate: 8000, intraRefresh: true },
+    ]) {
+      await expect(encodeFrames(steady, { preset: 'fast', ...options })).rejects.toThrow(
+        /bitrate.*at least \d+ at this size/,
+      );
     }
   });
 

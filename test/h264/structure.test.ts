@@ -112,6 +112,28 @@ describe.each(['baseline', 'high'] as const)('in the %s profile', (profile) => {
   });
 });
 
+it('keeps filler and regions within the limit on slices too', async () => {
+  const regions = Array.from({ length: 250 }, (_, x) => ({ x, y: 0, width: 1, height: 1 }));
+  const options = { bitrate: 2_000_000, bitrateMode: 'constant', maxSliceBytes: 300 } as const;
+  const result = await encodeFrames(clip(SCENES.flat, 4), options, () => ({ regions }));
+  const units = unitsOf(result.stream);
+  expect(units.map(({ type }) => type)).toEqual(expect.arrayContaining([6, 12]));
+  expect(Math.max(...units.map(({ bytes }) => bytes.length))).toBeLessThanOrEqual(300);
+  await expectDecodersAgree([result]);
+});
+
+it.each([{}, { gop: 1 }, { threads: 2, qp: 20 }])(
+  'gives the same bytes when nobody asks for pictures, with %j',
+  async (options) => {
+    const frames = clip(
+      (x, y, time, plane) => (time % 3 === 1 && x > 20 ? SCENES.screen : SCENES.moving)(x, y, time, plane),
+      12,
+    );
+    const blind = await encodeFrames(frames, { ...options, onReconstruction: undefined });
+    expect(blind.stream).toEqual((await encodeFrames(frames, options)).stream);
+  },
+);
+
 it("sends each frame's regions in that frame's packet", async () => {
   const regionsOf = (index: number) => (index % 3 ? [{ x: index, y: 4, width: 20, height: 10, strength: 0.5 }] : []);
   const result = await encodeFrames(clip(SCENES.moving, 10), {}, (index) => ({ regions: regionsOf(index) }));

@@ -100,7 +100,7 @@ export function recordFrame(encoder: Encoder, job: Job, qp: i32): void {
   const bucket = rateControl.bucket;
   const bits = bitsOf(job);
   job.isBare = <u32>(qp == BARE_QP);
-  job.breaksBuffer = <u32>(bucket.fill <= bucket.size && bucket.fill + bits > bucket.size);
+  job.breaksBuffer = <u32>(bucket.fill + bits > bucket.size);
   job.fillerBytes = rateControl.isConstant
     ? fillerBytesFor(bucket.shortfallOf(bits), bucket.size - bucket.fill - bits)
     : 0;

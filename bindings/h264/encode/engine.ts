@@ -165,7 +165,7 @@ export class EncoderEngine {
     const start = exports.sourceRow(this.encoder, source, 0) >>> 0;
     this.freeSources.push(source);
     const reconstruction = settings.onReconstruction && bytes.slice(start, start + (width * height * 3) / 2);
-    return { ...readJobResult(this.fieldsAt(this.jobs[slot]), bytes), reconstruction };
+    return { ...readJobResult(this.fieldsAt(this.jobs[slot]), bytes, this.settings), reconstruction };
   }
 
   /** The caller has nothing left to do but wait for the frames in flight. */

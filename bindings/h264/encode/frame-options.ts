@@ -2,12 +2,15 @@
 import { checkOption } from '../../core/checks.js';
 import { CodecError } from '../../core/errors.js';
 import { writeQpOffsets } from '../../core/qp-offsets.js';
+import type { Region } from '../../core/region.js';
 import { writeRegionPayload } from '../../core/region-payload.js';
 import type { H264EncodeOptions, Settings } from './options.js';
 import { checkBitrate } from './rate-options.js';
 
 /** As many as `USER_DATA_BYTES` of assembly/h264/encode/frames.ts is sure to hold. */
 const MAX_SENT_REGIONS = 256;
+/** The start code, header, type, size and stop bit of an SEI message that large. */
+const MESSAGE_BYTES = 24;
 /** In pixels; no vector is longer. */
 const MAX_MOTION = 512;
 
@@ -30,6 +33,17 @@ function panOf(motion: H264EncodeOptions['globalMotion']): [number, number] {
   return [quarters('x'), quarters('y')];
 }
 
+/** Carries the first regions, as many as keep the unit within any limit on slices. */
+function userDataOf(regions: readonly Region[], { maxSliceBytes }: Settings): Uint8Array {
+  // Emulation prevention adds at most half.
+  const room = maxSliceBytes ? (maxSliceBytes - MESSAGE_BYTES) / 1.5 : Infinity;
+  for (let count = Math.min(regions.length, MAX_SENT_REGIONS); count > 0; count = Math.floor(0.9 * count)) {
+    const payload = writeRegionPayload(regions.slice(0, count));
+    if (payload.length <= room) return payload;
+  }
+  return new Uint8Array();
+}
+
 /** `map` is room for a QP offset for each macroblock. */
 export function resolveFrameOptions(options: H264EncodeOptions, settings: Settings, map: Int8Array): FrameRequest {
   checkOption.object('options', options, ['keyFrame', 'regions', 'qpOffsets', 'globalMotion', 'bitrate']);
@@ -41,7 +55,7 @@ export function resolveFrameOptions(options: H264EncodeOptions, settings: Settin
     forcesKey: checkOption.boolean('keyFrame', options.keyFrame ?? false),
     bitrate: bitrate === undefined ? undefined : checkBitrate(bitrate, settings),
     qpOffsets: writeQpOffsets(map, options, settings) ? map : undefined,
-    userData: regions?.length ? writeRegionPayload(regions.slice(0, MAX_SENT_REGIONS)) : new Uint8Array(),
+    userData: userDataOf(regions ?? [], settings),
     pan: panOf(options.globalMotion),
   };
 }

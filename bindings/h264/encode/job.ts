@@ -67,14 +67,21 @@ export function writeJob(
   fields.set(values.flat());
 }
 
-export function readJobResult(fields: Uint32Array, memory: Uint8Array): JobResult {
+/** 7.3.2.7: units of all ones and a stop bit, in equal parts of at most `mostBytes`. */
+function writeFiller(filler: Uint8Array, mostBytes: number): void {
+  const units = Math.ceil(filler.length / mostBytes);
+  const startOf = (unit: number): number => Math.floor((unit * filler.length) / units);
+  filler.fill(0xff);
+  for (let unit = 0; unit < units; unit++) {
+    filler.set(FILLER_UNIT, startOf(unit));
+    filler[startOf(unit + 1) - 1] = 0x80;
+  }
+}
+
+export function readJobResult(fields: Uint32Array, memory: Uint8Array, { maxSliceBytes }: Settings): JobResult {
   const [start, end, fillerBytes, isBare, breaksBuffer] = fields.subarray(RESULT);
   const data = new Uint8Array(end - start + fillerBytes);
   data.set(memory.subarray(start, end));
-  if (fillerBytes > 0) {
-    // 7.3.2.7: bytes of all ones, and the stop bit.
-    data.fill(0xff, end - start).set(FILLER_UNIT, end - start);
-    data[data.length - 1] = 0x80;
-  }
+  if (fillerBytes > 0) writeFiller(data.subarray(end - start), maxSliceBytes || fillerBytes);
   return { data, isBare: isBare !== 0, breaksBuffer: breaksBuffer !== 0 };
 }

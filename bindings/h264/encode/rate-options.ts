@@ -5,6 +5,8 @@ import type { VideoSettings } from '../../core/video-options.js';
 import type { H264EncoderOptions, H264Profile } from './options.js';
 
 const DEFAULT_CRF = 23;
+/** A shorter buffer cannot keep the link busy. */
+const LEAST_DEFAULT_FRAMES = 5;
 const MAX_BUFFER_BITS = 4e9;
 /** The least that assembly/h264/encode can make of a key frame: its headers, and each macroblock in CAVLC or CABAC. */
 const LEAST_KEY_BITS = { headers: 640, cavlc: 10, cabac: 1 };
@@ -24,7 +26,10 @@ export interface RateSettings {
 /** The buffer's size at a bitrate. */
 export function bufferAt(bitrate: number, { buffer, leastKeyBits, frameRate }: RateSettings & VideoSettings): number {
   return Math.floor(
-    Math.min(MAX_BUFFER_BITS, buffer ?? Math.max(bitrate, (2 * bitrate) / frameRate, 3 * leastKeyBits)),
+    Math.min(
+      MAX_BUFFER_BITS,
+      buffer ?? Math.max(bitrate, (LEAST_DEFAULT_FRAMES * bitrate) / frameRate, 3 * leastKeyBits),
+    ),
   );
 }
 
@@ -35,7 +40,7 @@ export function checkBitrate(
 ): number {
   checkOption.number('bitrate', bitrate, 1000, 2e9);
   if (bitrate < leastBitrate)
-    checkOption.fail('bitrate', bitrate, `at least ${leastBitrate} at this size and frame rate`);
+    checkOption.fail('bitrate', bitrate, `at least ${leastBitrate} at this size, frame rate and gop`);
   if (buffer !== undefined && buffer < bitrate / frameRate) {
     checkOption.fail(
       'buffer',
@@ -60,6 +65,7 @@ export function resolveRate(options: H264EncoderOptions, video: VideoSettings, p
   const macroblocks = video.columns * video.rows;
   const isCavlc = profile === 'baseline';
   const leastFrameBits = LEAST_FRAME_BITS.headers + (isCavlc ? 0 : LEAST_FRAME_BITS.cabac * macroblocks);
+  const leastKeyBits = LEAST_KEY_BITS.headers + macroblocks * (isCavlc ? LEAST_KEY_BITS.cavlc : LEAST_KEY_BITS.cabac);
   const rate: RateSettings = {
     rateMode:
       bitrate !== undefined
@@ -70,8 +76,8 @@ export function resolveRate(options: H264EncoderOptions, video: VideoSettings, p
     quantiser:
       qp === undefined ? checkOption.number('crf', crf ?? DEFAULT_CRF, 0, 51) : checkOption.integer('qp', qp, 0, 51),
     buffer: buffer === undefined ? undefined : checkOption.finite('buffer', buffer),
-    leastKeyBits: LEAST_KEY_BITS.headers + macroblocks * (isCavlc ? LEAST_KEY_BITS.cavlc : LEAST_KEY_BITS.cabac),
-    leastBitrate: Math.ceil(1.5 * leastFrameBits * video.frameRate),
+    leastKeyBits,
+    leastBitrate: Math.ceil(1.5 * (leastFrameBits + leastKeyBits / video.gop) * video.frameRate),
   };
   if (bitrate !== undefined) checkBitrate(bitrate, { ...video, ...rate });
   if (buffer !== undefined && buffer < rate.leastKeyBits) {

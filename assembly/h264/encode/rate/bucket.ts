@@ -7,10 +7,17 @@ export class Bucket {
   /** The fewest bits of a key frame, which may be asked for at any time. */
   leastKeyBits: f64;
 
-  /** The most bits that the next frame may have. A buffer that has just shrunk empties by degrees. */
+  /** What is in a buffer that shrinks was meant for the old rate, and takes no longer to leave at the new one. */
+  resize(size: f64, share: f64): void {
+    if (size < this.size) this.fill *= size / this.size;
+    this.size = size;
+    this.share = share;
+  }
+
+  /** The most bits that the next frame may have. */
   roomFor(isKey: bool): f64 {
     const reserve = isKey ? 0 : max<f64>(0, this.leastKeyBits - this.share);
-    return this.fill > this.size ? 0.7 * this.share : this.size - this.fill - reserve;
+    return this.size - this.fill - reserve;
   }
 
   /** How many more bits a frame needs for the link never to be idle. */

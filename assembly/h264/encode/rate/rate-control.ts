@@ -175,16 +175,26 @@ export class RateControl {
     if (abs(change) > 0.5) this.qp = clampQp(this.qp + min<f64>(max<f64>(change, -fall), 2 + frames));
   }
 
+  private setBitrate(job: Job): void {
+    const bucket = this.bucket;
+    const ratio = this.hasStarted ? <f64>job.bitrate / this.bitrate : 1;
+    const share = <f64>job.bitrate / this.frameRate;
+    const size = <f64>job.bufferBits;
+    // Decoders commonly start with a tenth of their buffer still to arrive. A link that is never idle never gains it.
+    const late = max<f64>(0, min(0.1 * size, size - max(share, bucket.leastKeyBits)));
+    bucket.resize(this.isConstant ? size - late : size, share);
+    if (!this.hasStarted && !this.isConstant) bucket.fill = late;
+    this.bitrate = job.bitrate;
+    this.debt *= min<f64>(ratio, 1);
+    this.plannedDebt *= min<f64>(ratio, 1);
+    this.repayment *= min<f64>(ratio, 1);
+    if (ratio < 1) this.qp = max(this.qp, min(clampQp(this.qp + 6 * Math.log2(1 / ratio)), MAX_QP));
+  }
+
   /** The base QP for a frame's first attempt. */
   chooseQp(job: Job, count: i32): i32 {
-    const bucket = this.bucket;
     this.attempts = 0;
-    this.bitrate = job.bitrate;
-    bucket.share = this.bitrate / this.frameRate;
-    bucket.size = job.bufferBits;
-    // Decoders commonly start with a tenth of their buffer still to arrive.
-    if (!this.hasStarted)
-      bucket.fill = max<f64>(0, min(0.1 * bucket.size, bucket.size - max(bucket.share, bucket.leastKeyBits)));
+    if (job.bitrate != this.bitrate) this.setBitrate(job);
     if (job.depth == 0) this.closeGroup();
     if (job.isKey) return this.keyQp(job, count);
     if (job.depth == 0 && this.history > 0) this.steer(job);
