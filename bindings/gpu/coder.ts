@@ -7,7 +7,7 @@ import { pipelinesFor } from './pipelines.js';
 import { ReadBack } from './read-back.js';
 
 /** How much to read for each macroblock before a frame of that kind has been seen. */
-const FIRST_GUESS_BYTES = { key: 192, delta: 64 };
+const FIRST_GUESS_BYTES = { key: 256, delta: 96 };
 /** How much more than the recent frames of its kind is read of a frame, and how quickly a large one is forgotten. */
 const HEADROOM = 1.5;
 const MEMORY = 0.9;

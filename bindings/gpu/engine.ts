@@ -55,6 +55,7 @@ export class GpuEngine extends EncoderEngine {
     [this.lastDrift] = this.create(1, runner.wasm.exports.createLastDrift);
     [this.landing] = this.create(1, (encoder) => runner.wasm.exports.take(encoder, Math.max(packed, picture)));
     this.reserve(0);
+    runner.whenStopped(coder.close.bind(coder));
   }
 
   static async start(runner: EncoderRunner, settings: Settings, device?: GPUDevice): Promise<GpuEngine> {
@@ -80,11 +81,6 @@ export class GpuEngine extends EncoderEngine {
     const coded = this.lastFrame.then(() => this.codeInTurn(queued)).finally(() => this.queue.shift());
     this.lastFrame = coded.catch(ignore);
     return coded;
-  }
-
-  override close(): void {
-    super.close();
-    this.coder.close();
   }
 
   private async codeInTurn(queued: Queued): Promise<CodedFrame> {
@@ -162,8 +158,8 @@ export class GpuEngine extends EncoderEngine {
 
   /** The reference went with the device, so `plan` becomes a key frame. */
   private abandonGpu(plan: FramePlan, cause: unknown): undefined {
-    this.coder.close();
     this.runner.throwIfStopped();
+    this.coder.close();
     this.fallback = { store: new PictureStore(this.settings), addedKeyFrames: Number(!plan.frame.isKey) };
     plan.frame.isKey = true;
     plan.qpOffset = qpOffsetOf(this.settings, true, 0, true);

@@ -20,6 +20,8 @@ function forgetFrames(failure: Error): void {
 export abstract class Lanes {
   /** Why the lanes stopped. */
   failure: CodecError | undefined;
+  /** Let go of what else the codec holds, when they stop. */
+  readonly releases: (() => void)[] = [];
 
   private readonly pending: Pending[][];
   private stopListening: (() => void) | undefined;
@@ -59,6 +61,7 @@ export abstract class Lanes {
     this.stopListening?.();
     this.progress.stop();
     this.release();
+    for (const release of this.releases.splice(0)) release();
     for (const queue of this.pending) for (const { reject } of queue.splice(0)) reject(failure);
   }
 

@@ -31,6 +31,11 @@ export class Runner<Exports, Name extends string = string> {
     if (this.lanes.failure) throw this.lanes.failure;
   }
 
+  /** Calls `release` once the runner is closed, aborted, failed or abandoned. It must not refer to the runner. */
+  whenStopped(release: () => void): void {
+    this.lanes.releases.push(release);
+  }
+
   /** Queues a job at once. It resolves, when all its tasks are done, to what the last call of each returned. */
   async run(job: Job<Exports>): Promise<number[]> {
     this.throwIfStopped();

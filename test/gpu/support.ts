@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import type { FrameOrder } from '../../bindings/gpu/coder.js';
 import { requestDevice } from '../../bindings/gpu/device.js';
+import { USAGE } from '../../bindings/gpu/flags.js';
 import { Passes, shadersOf } from '../../bindings/gpu/passes.js';
 import { pipelinesFor, SHADERS } from '../../bindings/gpu/pipelines.js';
 import { ReadBack } from '../../bindings/gpu/read-back.js';
@@ -14,8 +15,12 @@ const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 
 /** A device with the default limits, if there is one. */
 export async function findDevice(): Promise<GPUDevice | undefined> {
-  if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;
-  const device = await requestDevice({ columns: 1, rows: 1 }).catch(() => undefined);
+  const request = () => requestDevice({ columns: 1, rows: 1 }).catch(() => undefined);
+  let device = await request();
+  if (!device && existsSync(SWIFTSHADER)) {
+    process.env.VK_ICD_FILENAMES = SWIFTSHADER;
+    device = await request();
+  }
   available('a WebGPU adapter', device !== undefined);
   return device;
 }
@@ -69,4 +74,34 @@ export class ComparingCoder extends TwinCoder {
     state.forEach((column, row) => report.kinds.add(state.record(column, row)[RECORD.kind]));
     return this.result(order);
   }
+}
+
+/** Counts what passes between the CPU and a device, by watching WebGPU's own methods. */
+export function watchTraffic(device: GPUDevice) {
+  const counts = { dispatches: 0, uploads: 0, uploadBytes: 0, reads: 0, readBytes: 0 };
+  const undo: (() => void)[] = [];
+  const watch = (example: object, method: string, note: (...args) => void) => {
+    const prototype = Object.getPrototypeOf(example);
+    const original = prototype[method];
+    prototype[method] = function (...args) {
+      note(...args);
+      return original.apply(this, args);
+    };
+    undo.push(() => (prototype[method] = original));
+  };
+  const buffer = device.createBuffer({ size: 4, usage: USAGE.mapRead });
+  watch(device.createCommandEncoder().beginComputePass(), 'dispatchWorkgroups', () => counts.dispatches++);
+  watch(device.queue, 'writeBuffer', (_buffer, _offset, { byteLength }) => {
+    counts.uploads++;
+    counts.uploadBytes += byteLength;
+  });
+  watch(buffer, 'mapAsync', (_mode, _offset, bytes) => {
+    counts.reads++;
+    counts.readBytes += bytes;
+  });
+  return {
+    counts,
+    reset: () => Object.keys(counts).forEach((name) => (counts[name] = 0)),
+    stop: () => undo.forEach((restore) => restore()),
+  };
 }

@@ -7,9 +7,12 @@ import { chromium } from 'playwright-core';
 
 export const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 
-export function launchChromium() {
+export function launchChromium(flags: string[] = []) {
   const paths = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'chromium'));
-  return chromium.launch({ executablePath: paths.find(existsSync), args: ['--disable-gpu', '--disable-quic'] });
+  return chromium.launch({
+    executablePath: paths.find(existsSync),
+    args: ['--disable-gpu', '--disable-quic', ...flags],
+  });
 }
 
 const contentType = (path: string) =>

@@ -94,9 +94,8 @@ export class H264Encoder extends Closable {
     const level = levelOf(settings);
     const cpuOptions = { ...options, schedule: options.schedule === 'gpu' ? ('single' as const) : options.schedule };
     const runner = await startRunner(encoderModule, cpuOptions, wavefrontPlan(settings.columns, settings.rows));
-    let engine: EncoderEngine | undefined;
     try {
-      engine = settings.usesGpu ? await startGpu(runner, settings) : new EncoderEngine(runner, settings);
+      const engine = settings.usesGpu ? await startGpu(runner, settings) : new EncoderEngine(runner, settings);
       const encoder = new this(engine, settings, level);
       if (width % 2 || height % 2) {
         const shown = shownSize(settings).join('×');
@@ -106,7 +105,7 @@ export class H264Encoder extends Closable {
         onWarning('the frame rate or bitrate is past the highest H.264 level; some decoders may refuse it');
       return encoder;
     } catch (error) {
-      (engine ?? runner).close();
+      runner.close();
       throw error;
     }
   }
@@ -137,7 +136,7 @@ export class H264Encoder extends Closable {
   /** Ends the workers and lets go of the memory. Frames not flushed are dropped. Calling it again does nothing. */
   close(): void {
     this.#lastSchedule = this.schedule;
-    this.#running?.engine.close();
+    this.#running?.engine.runner.close();
     this.#running = undefined;
     this.#unshown.clear();
   }

@@ -128,10 +128,6 @@ export class EncoderEngine {
     return this.readResult(slot, plan);
   }
 
-  close(): void {
-    this.runner.close();
-  }
-
   /** Lays out `count` structures, and returns their addresses. */
   protected create(count: number, layOut: (encoder: number) => number): number[] {
     return Array.from({ length: count }, () => {
