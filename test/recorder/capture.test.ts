@@ -2,7 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { AlarmWatch } from '../../bindings/node/recorder/capture/alarm-watch.js';
 import { CameraClock } from '../../bindings/node/recorder/capture/clock.js';
 import { Feeder } from '../../bindings/node/recorder/capture/feeder.js';
+import { Scenery } from '../../bindings/node/recorder/scenery.js';
 import { Random } from '../support/random.js';
+import { landscape, paintFrame } from '../support/scenes.js';
 import { at, SECOND } from './support.js';
 
 const STEP = 40_000;
@@ -37,7 +39,7 @@ describe("a live camera's clock", () => {
   );
 
   it('keeps the rate through a burst, and then comes back to the time of day', () => {
-    const frames = follow([...Array(100).fill(100), ...Array(500).fill(STEP)]);
+    const frames = follow([...Array(60).fill(100), 5 * STEP, ...Array(39).fill(100), ...Array(500).fill(STEP)]);
     expect(frames[99].time).toBe(at(4));
     expect(frames.at(-1).time - frames.at(-1).arrival).toBe(0.5 * SECOND);
   });
@@ -52,50 +54,68 @@ describe("a live camera's clock", () => {
 
 const ALARM = { preRoll: SECOND, postRoll: SECOND, still: 4 * SECOND };
 
-function trackAt(frame: number, x: number | undefined, pan = 0) {
+function sightingAt(frame: number, x: number | undefined, isNew = true) {
   const box = x === undefined ? null : { x, y: 10, width: 8, height: 8 };
-  return {
-    frame,
-    box,
-    state: box ? 'tracking' : 'searching',
-    confidence: 1,
-    error: null,
-    globalMotion: { x: pan, y: 0 },
-  };
+  return { frame, box, state: box ? 'tracking' : 'searching', confidence: 1, globalMotion: { x: 0, y: 0 }, isNew };
 }
 
 describe('an alarm', () => {
-  /** As [type, frame]. */
-  function alarms(place: (frame: number) => number | undefined, pan = 0) {
+  /** As type, frame, type, frame… */
+  function alarms(isThere: (frame: number) => boolean, isNew = isThere) {
     const messages = [];
-    const watch = new AlarmWatch(ALARM, (message) => messages.push([message.type, message.time / STEP]));
-    for (let frame = 0; frame < 1000; frame++) watch.see(trackAt(frame, place(frame), pan), frame * STEP);
+    const watch = new AlarmWatch(ALARM, (message) => messages.push(message.type, message.time / STEP));
+    for (let frame = 0; frame < 1000; frame++)
+      watch.see(sightingAt(frame, isThere(frame) ? 20 : undefined, isNew(frame)), frame * STEP);
     return messages;
   }
 
   it('is raised once for a target that blinks, and again for the next', () => {
     const isThere = (frame) => (frame >= 50 && frame < 150 && frame % 20 < 15) || (frame >= 300 && frame < 310);
-    expect(alarms((frame) => (isThere(frame) ? frame : undefined)).flat()).toEqual([
-      'alarm',
-      52,
-      'alarm-end',
-      149,
-      'alarm',
-      302,
-      'alarm-end',
-      309,
-    ]);
+    expect(alarms(isThere)).toEqual(['alarm', 52, 'alarm-end', 149, 'alarm', 302, 'alarm-end', 309]);
   });
 
-  it('is not raised by a glint, by scenery, or by scenery in a pan', () => {
-    expect(alarms((frame) => (frame === 50 || frame === 51 ? 20 : undefined))).toEqual([]);
-    expect(alarms((frame) => (frame % 100 < 70 ? 20 + (frame % 3) / 2 : undefined), 0.01)).toEqual([]);
-    expect(alarms((frame) => 20 + frame, 1)).toEqual([]);
+  it('is not raised by a glint, or by scenery', () => {
+    expect(alarms((frame) => frame === 50 || frame === 51)).toEqual([]);
+    expect(
+      alarms(
+        () => true,
+        (frame) => frame === 50,
+      ),
+    ).toEqual([]);
   });
 
-  it('ends when a target that appeared has stood still for long', () => {
-    expect(alarms((frame) => (frame >= 50 ? 20 : undefined)).flat()).toEqual(['alarm', 52, 'alarm-end', 149]);
+  it('ends when a target has stood still for long', () => {
+    expect(
+      alarms(
+        (frame) => frame >= 50,
+        (frame) => frame < 60,
+      ),
+    ).toEqual(['alarm', 52, 'alarm-end', 158]);
   });
+});
+
+describe('scenery', () => {
+  it.each(['GRAY8', 'GRAY16', 'RGB'])(
+    'in %s is told from a target, through noise, a pan and a change of light',
+    (format) => {
+      const random = new Random(5);
+      const scenery = new Scenery(25);
+      const verdicts = Array.from({ length: 200 }, (_, time) => {
+        const pan = time >> 2;
+        const isSpot = (x: number, y: number) => time >= 60 && Math.abs(x - pan - 24) < 3 && Math.abs(y - 14) < 3;
+        const paint = (x, y) =>
+          (isSpot(x, y) ? 240 : landscape(8 * (x - pan + 64), 8 * y, 0) * (0.4 + time / 1000)) + random.int(0, 8);
+        const luma = [...paintFrame(paint, 96, 32, time).data.subarray(0, 96 * 32)];
+        const data =
+          format === 'GRAY16'
+            ? Uint16Array.from(luma, (value) => 7000 + value)
+            : Uint8Array.from(format === 'RGB' ? luma.flatMap((value) => [0, value, 0]) : luma);
+        const track = { ...sightingAt(time, 20 + pan), globalMotion: { x: time % 4 || !time ? 0 : 1, y: 0 } };
+        return scenery.isNew({ format, width: 96, height: 32, data }, track);
+      });
+      expect(verdicts).toEqual(verdicts.map((_, time) => time >= 60 && time < 150));
+    },
+  );
 });
 
 describe('the feeder', () => {
@@ -115,7 +135,7 @@ describe('the feeder', () => {
       encode(_frame, timestamp, video) {
         if (video) count = 0;
         const packet = { type: count % 10 ? 'delta' : 'key', timestamp, data: { length: packetBytes } };
-        return later({ packets: [packet], stream: {}, track: trackAt(count, place(count++)) });
+        return later({ packets: [packet], stream: {}, sighting: sightingAt(count, place(count++)) });
       },
     };
     const feeder = new Feeder({ periods, timeZone: 'UTC', alarm: ALARM }, coder, (message) => messages.push(message));
@@ -141,12 +161,12 @@ describe('the feeder', () => {
   const range = (from: number, to: number) => Array.from({ length: to - from }, (_, index) => from + index);
   const allWeek = (mode) => [{ days: range(0, 7), from: 0, to: 1440, mode }];
 
-  it('holds a second of frames for a slow coder, counts those it drops, and leaves no hole in time', async () => {
+  it('holds a second of frames for a slow coder, and more at first, counts those it drops, and leaves no hole in time', async () => {
     const { feeder, run } = feederOf(allWeek('always'));
-    const { gops, frames } = await run(100, (index) => index > 20 && index < 60);
-    expect(frames).toEqual([...range(0, 45), ...range(60, 100)]);
-    expect(feeder.counts).toEqual({ frames: 100, dropped: 15 });
-    expect(gops.flatMap(({ packets }) => packets).reduce((sum, { duration }) => sum + duration, 0)).toBe(4 * SECOND);
+    const { gops, frames } = await run(400, (index) => index % 300 > 20 && index % 300 < 60);
+    expect(frames).toEqual([...range(0, 345), ...range(360, 400)]);
+    expect(feeder.counts).toEqual({ frames: 400, dropped: 15 });
+    expect(gops.flatMap(({ packets }) => packets).reduce((sum, { duration }) => sum + duration, 0)).toBe(16 * SECOND);
   });
 
   it('drops frames while the disk is behind', async () => {

@@ -106,7 +106,7 @@ describe.skipIf(process.platform === 'win32')('record and export', () => {
       await pipe.writeFile(Buffer.concat([clip(13), clip(11)]));
       await until(({ event, cameras }) => event === 'status' && cameras[0].frames === 24 && cameras[0].recorded === 20);
       child.kill(signal as NodeJS.Signals);
-      expect((await ended).status).toBe(signal === 'SIGINT' ? 0 : null);
+      expect(await ended).toEqual({ status: signal === 'SIGINT' ? 0 : null, stderr: '' });
       await pipe.close();
     }
     expect(json('export config.json -o out.mp4')).toMatchObject({ frames: 44, segments: 2 });

@@ -1,8 +1,10 @@
 // A camera's coder thread: it tracks and encodes, one request at a time. It runs as dist/coder-thread.js.
+import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Frame } from '../../core/frame.js';
 import { framesPerSecond, type VideoInfo } from '../../formats/video.js';
 import type { CoderReply, CoderRequest } from '../../node/recorder/messages.js';
+import { Scenery } from '../../node/recorder/scenery.js';
 import type { Camera } from '../../node/recorder/settings.js';
 import { Retimer } from '../../node/retimer.js';
 import type { Track } from '../../tracker/types.js';
@@ -18,6 +20,11 @@ interface Stream {
   encode(frame: Frame, time: number): Promise<Coded>;
   finish(): Promise<Coded>;
 }
+
+/** Under overload, reading has to go first, or frames would pile up uncounted in the cameras. */
+const NICENESS = { added: 5, most: 19 };
+// Elsewhere a priority is the whole process's.
+if (process.platform === 'linux') setPriority(Math.min(NICENESS.most, getPriority() + NICENESS.added));
 
 const port = parentPort as MessagePort;
 const { coding, alarm } = workerData as Camera<Coding>;
@@ -40,6 +47,7 @@ async function openStream(source: VideoInfo): Promise<Stream> {
   const tracker = needsTracker
     ? await (await import('../../tracker/index.js')).Tracker.create({ width, height })
     : undefined;
+  const scenery = alarm && new Scenery(framesPerSecond(video));
   const retimer = new Retimer(framesPerSecond(video));
 
   function described(coded: CoderReply['packets']): Coded {
@@ -56,7 +64,7 @@ async function openStream(source: VideoInfo): Promise<Stream> {
       track = await tracker?.track(frame);
       retimer.add(time);
       const packets = await encoder.encode(toLight ? await toLight(frame) : frame, { keyFrame: false });
-      return { ...described(packets), track };
+      return { ...described(packets), sighting: track && scenery && { ...track, isNew: scenery.isNew(frame, track) } };
     },
     finish: () =>
       encoder

@@ -33,7 +33,7 @@ const takes = (codec: Codec, key: string): boolean =>
   key === 'bitrate' || codec.flags.includes(key as keyof CodecFlags);
 
 function readRegions(field: Field): CodecFlags['roi'] {
-  const isOneBox = Array.isArray(field.value) && typeof field.value[0] === 'number';
+  const isOneBox = Array.isArray(field.value) && !Number.isNaN(Number(field.value[0]));
   return (isOneBox ? [field] : field.oneOrMore('regions')).map((region) => {
     if (region.value === 'auto') return 'auto';
     if (typeof region.value !== 'object' || Array.isArray(region.value)) return region.parse(box);

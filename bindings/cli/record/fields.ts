@@ -1,6 +1,7 @@
 // Reads the fields of an object in a configuration. Every error names the field, as in cameras[2].alarm.preRoll.
 import { InvalidArgumentError } from 'commander';
 import { checkOption } from '../../core/checks.js';
+import { CodecError } from '../../core/errors.js';
 
 /** A value, and its place in the file. */
 export class Field {
@@ -10,12 +11,16 @@ export class Field {
   ) {}
 
   fail(allowed: string): never {
+    if (this.value === undefined)
+      throw new CodecError('invalid-option', `${this.name} is missing; it must be ${allowed}`);
     return checkOption.fail(this.name, this.value, allowed);
   }
 
   text(): string {
     const { value } = this;
-    return typeof value === 'string' && /^[^\0]+$/.test(value) ? value : this.fail('text that is not empty');
+    return typeof value === 'string' && /^[^\0]+$/.test(value)
+      ? value
+      : this.fail('text that is not empty and has no NUL');
   }
 
   boolean(): boolean {

@@ -61,7 +61,6 @@ export async function record(path: string, flags: RecordFlags, scripts: ChannelC
   new Interruption(() => recorder.stop());
   process.on('exit', () => recorder.channels.forEach((channel) => channel.killCommand()));
   show(planOf(config));
-  const timer = flags.duration && setTimeout(() => recorder.stop(), flags.duration / 1000);
-  await recorder.run().finally(() => clearTimeout(timer));
+  await recorder.run(flags.duration);
   checkOutcome(recorder, config);
 }

@@ -87,7 +87,9 @@ export class Channel {
       recordedUpTo: this.recordedUpTo,
       coderScript: scripts.coder.href,
     };
-    const worker = (this.worker = new Worker(scripts.capture, { workerData, resourceLimits: THREAD_LIMITS }));
+    // A pipe's descriptor is closed by its socket. If it were tracked, the thread's end would close its number again.
+    const options = { workerData, resourceLimits: THREAD_LIMITS, trackUnmanagedFds: false };
+    const worker = (this.worker = new Worker(scripts.capture, options));
     let failure: Error | undefined;
     worker.on('error', (error) => (failure = error));
     worker.on('message', (message: CaptureMessage) => {
@@ -139,7 +141,8 @@ export class Channel {
       case 'warning':
         return this.emit('warning', { message: message.message });
       case 'ended':
-        if (this.state !== 'absent') this.state = message.hasFailed ? 'failed' : 'ended';
+        if (this.state !== 'absent' && message.hasFailed) this.state = 'failed';
+        else if (this.state !== 'absent' && this.state !== 'down') this.state = 'ended';
         this.context.onChange();
         return void this.worker?.terminate();
     }

@@ -49,12 +49,17 @@ export type CoderRequest =
   | { type: 'frame'; frame: Frame; time: number; video?: VideoInfo }
   | { type: 'finish' };
 
+export interface Sighting extends Track {
+  /** What is in the box has lately moved or appeared. */
+  isNew: boolean;
+}
+
 export interface CoderReply {
   /** With the times that their frames came with. */
   packets: Packet[];
   /** With a stream's first packet. */
   stream?: CodedStream;
-  track?: Track;
+  sighting?: Sighting;
   buffer?: ArrayBuffer;
   warnings: string[];
   failure?: string;

@@ -11,6 +11,8 @@ const LEAST_SEGMENTS = 32;
 
 export class Recorder {
   readonly channels: Channel[];
+  private duration: number | undefined;
+  private deadline: NodeJS.Timeout | undefined;
 
   private constructor(
     private readonly settings: RecorderSettings,
@@ -35,14 +37,16 @@ export class Recorder {
     return new Recorder(settings, { store, scripts, onEvent });
   }
 
-  /** Until every camera has ended, or `stop` is called. */
-  async run(): Promise<void> {
+  /** Until every camera has ended, `stop` is called, or the cameras have run for `duration`. */
+  async run(duration?: number): Promise<void> {
+    this.duration = duration;
     const timer = setInterval(() => this.report('status'), this.settings.statusInterval / 1000);
     try {
       await Promise.all(this.channels.map((channel) => channel.run()));
       this.report('stopped');
     } finally {
       clearInterval(timer);
+      clearTimeout(this.deadline);
       this.context.store.close();
     }
   }
@@ -55,7 +59,9 @@ export class Recorder {
   private review(): void {
     const states = this.channels.map(({ state }) => state);
     // Cameras that started while others were loading would lose their first frames to them.
-    if (!states.includes('loading')) for (const channel of this.channels) channel.start();
+    if (states.includes('loading')) return;
+    for (const channel of this.channels) channel.start();
+    if (this.duration) this.deadline ??= setTimeout(() => this.stop(), this.duration / 1000);
     // An absent camera is waited for only while there is another to record.
     if (states.every((state) => ['absent', 'ended', 'failed'].includes(state))) this.stop();
   }

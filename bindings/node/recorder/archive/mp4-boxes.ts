@@ -1,8 +1,10 @@
 // Finds and replaces boxes in MP4 bytes that are in memory.
 import { asciiBytes, joinBytes, viewOf } from '../../../formats/bytes.js';
-import { parseBoxHeader } from '../../../formats/mp4/boxes.js';
+import { BOX_HEADER_BYTES, parseBoxHeader } from '../../../formats/mp4/boxes.js';
 
-const HEADER_BYTES = 8;
+export const TICKS_PER_SECOND = 90_000;
+export const SAMPLE_ENTRIES = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'stsd'];
+
 /** The fields that come before the children of these boxes. */
 const FIELD_BYTES: Record<string, number | undefined> = { stsd: 8, vp08: 78 };
 
@@ -20,7 +22,7 @@ export function* boxesOf(bytes: Uint8Array): Generator<{ type: string; bytes: Ui
   }
 }
 
-const childrenStart = (type: string): number => HEADER_BYTES + (FIELD_BYTES[type] ?? 0);
+const childrenStart = (type: string): number => BOX_HEADER_BYTES + (FIELD_BYTES[type] ?? 0);
 
 /** A view of what the box at the end of `path` holds. */
 export function contentsOf(bytes: Uint8Array, [type, ...path]: string[]): Uint8Array | undefined {
@@ -42,7 +44,11 @@ export function replaceBox(
     if (found.type !== type) return found.bytes;
     if (path.length === 0) return replace(found.bytes);
     const start = childrenStart(type);
-    return box(type, found.bytes.subarray(HEADER_BYTES, start), replaceBox(found.bytes.subarray(start), path, replace));
+    return box(
+      type,
+      found.bytes.subarray(BOX_HEADER_BYTES, start),
+      replaceBox(found.bytes.subarray(start), path, replace),
+    );
   });
   return joinBytes(parts);
 }

@@ -3,10 +3,7 @@
 import { EncodedPacket, EncodedVideoPacketSource, Mp4OutputFormat, NullTarget, Output } from 'mediabunny';
 import { joinBytes } from '../../../formats/bytes.js';
 import type { Gop } from './container.js';
-import { box, replaceBox } from './mp4-boxes.js';
-
-export const TICKS_PER_SECOND = 90_000;
-export const SAMPLE_ENTRIES = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'stsd'];
+import { box, replaceBox, SAMPLE_ENTRIES, TICKS_PER_SECOND } from './mp4-boxes.js';
 
 /** objectTypeIndication of ISO/IEC 14496-1. */
 const OBJECT_TYPES: Record<string, number> = { mpeg4: 0x20, jpeg: 0x6c };

@@ -1,8 +1,7 @@
 // Segments of fragmented MP4 (ISO/IEC 14496-12, 8.8):   ftyp moov   moof mdat   moof mdat …
 import { asciiText, hasAscii, viewOf } from '../../../formats/bytes.js';
 import { type Container, flawOf, type Segment, type StoredGop } from './container.js';
-import { boxesOf, contentsOf, replaceBox } from './mp4-boxes.js';
-import { muxGop, SAMPLE_ENTRIES, TICKS_PER_SECOND } from './mp4-mux.js';
+import { boxesOf, contentsOf, replaceBox, SAMPLE_ENTRIES, TICKS_PER_SECOND } from './mp4-boxes.js';
 
 const SECONDS_FROM_1904_TO_1970 = 2_082_844_800;
 /** Offsets in a visual sample entry, and in the `esds` box that mp4-mux.ts writes. */
@@ -91,6 +90,8 @@ function exportHeader(header: Uint8Array, start: number): Uint8Array {
 
 export const mp4Segments: Container = {
   async write(gop, { stem, start, index }) {
+    // Loading the muxer would be much of the time of a short export.
+    const { muxGop } = await import('./mp4-mux.js');
     const { header, body } = await muxGop(gop, commentFor(stem));
     return { header, body: place(body, gop.time - start, index) };
   },

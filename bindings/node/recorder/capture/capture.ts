@@ -15,6 +15,10 @@ const MOST_LATENESS = 1e6;
 
 const steadyNow = (): number => 1000 * performance.now();
 
+/** The readers' advice is meant for a command line. */
+const inCameraTerms = (message: string): string =>
+  message.replace(/(try|use): ffmpeg .*/s, '$1 a command that writes Y4M').replace(/--(size|format)\b/g, '$1');
+
 export class Capture {
   private readonly camera: Camera;
   private readonly stopping = new AbortController();
@@ -61,10 +65,12 @@ export class Capture {
   /** Returns what went wrong, if anything did. */
   private async attempt(source: Source): Promise<string | undefined> {
     let reason: string | undefined;
-    const note = (error: unknown): void => void (reason ??= (error as Error).message);
+    const note = (error: unknown): void => void (reason ??= inCameraTerms((error as Error).message));
     this.hasStalled = false;
     await this.record(source).catch(note);
-    const [failure] = await Promise.all([source.close(reason === undefined), this.feeder.pause()]);
+    // A writer of what cannot be read has to lose its pipe, so that it starts afresh.
+    const keepsPipe = reason === undefined && this.camera.restarts;
+    const [failure] = await Promise.all([source.close(keepsPipe), this.feeder.pause()]);
     try {
       this.feeder.throwFailure();
     } catch (error) {

@@ -9,8 +9,9 @@ import { now } from './clock.js';
 import { Reel } from './reel.js';
 import type { RemoteCoder } from './remote-coder.js';
 
-/** How many frames may wait for the coder: a second's worth, within these bounds. */
-const BACKLOG = { leastFrames: 3, mostBytes: 100e6 };
+/** How much may wait for the coder. It is slow at first, until the engine has optimised its code. */
+const BACKLOG = { seconds: 1, warmingSeconds: 3, leastFrames: 3, mostBytes: 100e6 };
+const WARMING_FRAMES = 250;
 /** Coded bytes that may wait for a slow disk. */
 const MAX_UNWRITTEN_BYTES = 32e6;
 /** A longer pause between frames ends the segment. */
@@ -28,6 +29,7 @@ export class Feeder {
   private reel: Reel | undefined;
   private paused = Promise.resolve();
   private lastTime = 0;
+  private framesFed = 0;
   private unwrittenBytes = 0;
   private failure: string | undefined;
   private wake: (() => void) | undefined;
@@ -50,10 +52,11 @@ export class Feeder {
     if (isOff) return;
 
     this.counts.frames++;
-    const fitting = Math.min(framesPerSecond(video), BACKLOG.mostBytes / packedSize(frame));
-    // A file is not lost by waiting, so it needs no slack.
-    const backlog = Math.max(BACKLOG.leastFrames, deadline < Infinity ? fitting : 0);
-    const isFull = (): boolean => this.coder.backlog >= backlog || this.unwrittenBytes > MAX_UNWRITTEN_BYTES;
+    const seconds = this.framesFed++ < WARMING_FRAMES ? BACKLOG.warmingSeconds : BACKLOG.seconds;
+    const most = Math.min(seconds * framesPerSecond(video), BACKLOG.mostBytes / packedSize(frame));
+    // A frame that is far from due, as a file's always are, loses nothing by waiting here.
+    const backlog = (): number => Math.max(BACKLOG.leastFrames, deadline - now() < 1e6 * BACKLOG.seconds ? most : 0);
+    const isFull = (): boolean => this.coder.backlog >= backlog() || this.unwrittenBytes > MAX_UNWRITTEN_BYTES;
     while (isFull() && now() < deadline) await this.progress(deadline);
     if (isFull() || deadline === LOST) return void this.counts.dropped++;
     const isFirst = !this.reel;

@@ -33,9 +33,9 @@ export class Reel {
   }
 
   /** Takes the coder's reply to the frame of `time`. */
-  add({ stream, packets, track }: CoderReply, time: number): void {
+  add({ stream, packets, sighting }: CoderReply, time: number): void {
     this.stream ??= stream;
-    if (track) this.watch?.see(track, time);
+    if (sighting) this.watch?.see(sighting, time);
     for (const packet of packets) {
       if (packet.type === 'key') this.cut(packet.timestamp);
       this.packets.push(packet);

@@ -8,6 +8,10 @@ import type { Camera } from '../settings.js';
 
 /** These threads make little garbage, and by default each would let 48 MB of it gather. */
 export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 3 };
+/** A coder's pictures are outside its heap. The smaller a heap may get, the sooner V8 sweeps it. */
+const CODER_LIMITS = { ...THREAD_LIMITS, maxOldGenerationSizeMb: 64 };
+/** Those that a passing backlog needed beyond this are let go. */
+const KEPT_BUFFERS = 4;
 
 export class RemoteCoder {
   private readonly worker: Worker;
@@ -16,10 +20,11 @@ export class RemoteCoder {
 
   /** The coder thread's death is left unhandled: it ends this thread too, and the recorder starts both again. */
   constructor(script: string, camera: Camera) {
-    this.worker = new Worker(new URL(script), { workerData: camera, resourceLimits: THREAD_LIMITS });
+    this.worker = new Worker(new URL(script), { workerData: camera, resourceLimits: CODER_LIMITS });
     this.worker.on('message', (reply: CoderReply) => {
       if (reply.buffer) this.spareBuffers.push(reply.buffer);
       this.waiting.shift()?.(reply);
+      if (this.backlog === 0) this.spareBuffers.splice(KEPT_BUFFERS);
     });
   }
 

@@ -68,10 +68,10 @@ export class Source {
   }
 
   /** If a command had failed by itself, says how. */
-  async close(hasEndedWell: boolean): Promise<string | undefined> {
+  async close(keepsPipe: boolean): Promise<string | undefined> {
     const { pipeHold } = this;
-    // A writer of what cannot be read has to lose its pipe, so that it starts afresh.
-    if (pipeHold !== undefined) setTimeout(() => closeSync(pipeHold), hasEndedWell ? HANDOVER_MILLISECONDS : 0);
+    if (pipeHold !== undefined && keepsPipe) setTimeout(() => closeSync(pipeHold), HANDOVER_MILLISECONDS);
+    else if (pipeHold !== undefined) closeSync(pipeHold);
     const failure = await this.command?.stop();
     if (this.command) this.post({ type: 'child', pid: undefined });
     this.interrupt();
