@@ -55,7 +55,7 @@ describe.skipIf(!hasProgram('redis-server'))('encode --queue', () => {
   it('gives the same bytes from one worker, from three, and when one is killed in mid-chunk', async () => {
     const { startWorker, encode, succeed, read, json, list, folder } = await setUp({ 'in.y4m': clip(100) });
     const job = 'in.y4m --bitrate 300k --chunk 12 --roi auto --init 8,8,16,16';
-    const victim = await startWorker(['--lease', '1s'], ['--import', DIES_IN_MID_CHUNK]);
+    const victim = await startWorker(['--lease', '1s', '--threads', '1'], ['--import', DIES_IN_MID_CHUNK]);
     const survived = encode(`${job} -o one.mp4`).ended;
     expect(await victim.exit).toEqual([null, 'SIGKILL']);
     expect(victim.events.at(-1)).toMatchObject({ event: 'started', chunk: 0 });
@@ -66,7 +66,7 @@ describe.skipIf(!hasProgram('redis-server'))('encode --queue', () => {
     // Another machine has the storage at another place.
     const mount = workspace().path('mount');
     symlinkSync(folder, mount);
-    const others = await Promise.all([startWorker(['--storage', mount]), startWorker()]);
+    const others = await Promise.all([startWorker(['--storage', mount, '--threads', '1']), startWorker()]);
     await succeed(`${job} -o three.mp4`);
     expect(others.some(({ events }) => events.length > 1)).toBe(true);
     expect(read('three.mp4').equals(read('one.mp4'))).toBe(true);
@@ -122,7 +122,7 @@ describe.skipIf(!hasProgram('redis-server'))('encode --queue', () => {
     redis.kill('SIGKILL');
     await said(waiting.child, /connection .* is lost/);
     await startRedis();
-    const worker = await startWorker();
+    const worker = await startWorker(['--threads', '1']);
     const { status, stderr } = await waiting.ended;
     expect([status, stderr.includes('secret')]).toEqual([0, false]);
     expect(new Set(checksums(await play(read('out.mp4')))).size).toBe(30);

@@ -40,23 +40,25 @@ export async function createQueuedEncoder(
   checkAddress(address);
   if (flags.storage === undefined && isStream(output))
     throw usageError('with --queue, an output that is no file needs --storage');
-  const entries = codec.flags.filter((key) => key !== 'threads' && key !== 'schedule').map((key) => [key, flags[key]]);
-  const coding: ChunkCoding = { codec: codec.name, video, flags: Object.fromEntries(entries) as CodecFlags };
+  // Each worker chooses its own threads. Only the GPU's schedule changes the bytes, so only that is passed on.
+  const own = Object.fromEntries(codec.flags.map((key) => [key, flags[key]])) as CodecFlags;
+  const schedule = flags.schedule === 'gpu' ? 'gpu' : undefined;
+  const coding: ChunkCoding = { codec: codec.name, video, flags: { ...own, schedule } };
   // What the codec would refuse is found here, and not by a worker.
-  const local = await codec.createEncoder({ ...setup, flags: { ...coding.flags, threads: 1 } });
+  const local = await codec.createEncoder({ ...setup, flags: { ...own, schedule: undefined, threads: 1 } });
   local.close();
 
   const stopping = new AbortController();
+  const dispatcher = await Dispatcher.open<ChunkCoding, ChunkOptions>({
+    ...{ address, release, onWarning, setup: coding, signal: stopping.signal },
+    storage: flags.storage ?? dirname(output),
+    chunkFrames: chunkFramesOf(flags, video),
+  });
   // Ctrl-C ends a live input, and what it gave is still coded. A file can be encoded again, so nobody is waited for.
   const interruption: Interruption = new Interruption(() => {
     if (isLive) return;
     process.exitCode = interruption.exitCode;
     stopping.abort();
-  });
-  const dispatcher = await Dispatcher.open<ChunkCoding, ChunkOptions>({
-    ...{ address, release, onWarning, setup: coding, signal: stopping.signal },
-    storage: flags.storage ?? dirname(output),
-    chunkFrames: chunkFramesOf(flags, video),
   });
   return {
     encode: (frame, { regions, globalMotion }) => dispatcher.encode(frame, { regions, globalMotion }),
