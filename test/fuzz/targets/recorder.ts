@@ -1,8 +1,6 @@
 // What the recorder and `export` read: the configuration, and the segments of an archive.
 import assert from 'node:assert/strict';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { loadConfig } from '../../../bindings/cli/record/config.js';
 import { fcwSegments } from '../../../bindings/node/recorder/archive/fcw-segments.js';
 import { mp4Segments } from '../../../bindings/node/recorder/archive/mp4-segments.js';
@@ -48,15 +46,14 @@ function withOddValue(value: unknown, random: Random): unknown {
 }
 
 export const config: Target = async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'fieldcodec-'));
-  process.on('exit', () => rmSync(folder, { recursive: true }));
-  const path = join(folder, 'config.json');
+  const path = `.cache/fuzz/config-${process.pid}.json`;
   const text = `// A comment\n${JSON.stringify(CONFIG)}`;
   const mutator = new Mutator([Buffer.from(text), Buffer.from(`\ufeff${text}`, 'utf16le')], matchesOf(/:/g));
   writeFileSync(path, text);
   await loadConfig(path);
   return async (random) => {
-    rmSync(path, { force: true });
+    // Some file systems flush a file that is written over.
+    rmSync(path);
     writeFileSync(path, random.int(0, 1) ? mutator.next(random) : JSON.stringify(withOddValue(CONFIG, random)));
     return Boolean(await unlessRefused(() => loadConfig(path), ['invalid-option']));
   };
