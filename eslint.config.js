@@ -55,9 +55,11 @@ export default defineConfig(
   typescript.configs.strict,
   { rules: { eqeqeq: 'error' } },
   {
-    files: ['bindings/**', 'build/**', 'assembly/**'],
+    files: ['bindings/**', 'build/**', 'demo/**', 'assembly/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  // The tests type-check these, which finds undefined names.
+  { files: ['examples/**'], rules: { 'no-undef': 'off' } },
   {
     files: ['bindings/**', 'assembly/**'],
     plugins: { fieldcodec: { rules: { 'import-direction': importDirection } } },

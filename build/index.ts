@@ -1,7 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { withSharedMemory } from '../bindings/core/shared-memory.js';
+import { buildDemo } from './demo.js';
+import { writeLicences } from './licences.js';
+import { ownMuxer } from './own-muxer.js';
 import { buildWasm } from './wasm.js';
 import { buildWorkerScript } from './worker-script.js';
 
@@ -22,7 +25,7 @@ entryPoints.push(
 const modules = await buildWasm();
 await buildWorkerScript();
 rmSync('dist', { recursive: true, force: true });
-await build({
+const library = await build({
   entryPoints,
   outdir: 'dist',
   bundle: true,
@@ -33,6 +36,8 @@ await build({
   platform: 'neutral',
   target: 'es2022',
   external: ['node:*', ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })],
+  plugins: [ownMuxer],
+  metafile: true,
   logLevel: 'warning',
 });
 // For the `module` option.
@@ -42,8 +47,7 @@ for (const name of modules.filter((name) => !name.endsWith('-kernels'))) {
   writeFileSync(`dist/wasm/${name}.wasm`, binary);
   if (THREADED.test(name)) writeFileSync(`dist/wasm/${name}.shared.wasm`, withSharedMemory(binary));
 }
-// The loader is bundled, so that a codec subpath imports no other package.
-copyFileSync('node_modules/assemblyscript/LICENSE', 'dist/assemblyscript-loader.LICENSE');
+writeLicences('dist/THIRD-PARTY-LICENSES.txt', [library.metafile, await buildDemo()]);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'build/tsconfig.types.json'], {
   stdio: 'inherit',
 });

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { addCompareCommand } from './compare.js';
 import { addDecodeCommand } from './decode.js';
+import { addDemoCommand } from './demo.js';
 import { addEncodeCommand } from './encode.js';
 import { addExtractCommand } from './extract.js';
 import { addInfoCommand } from './info.js';
@@ -27,4 +28,5 @@ addRecordCommand(program, {
 });
 addExportCommand(program);
 addWorkerCommand(program);
+addDemoCommand(program);
 await runProgram(program);

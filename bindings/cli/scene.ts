@@ -14,7 +14,7 @@ const RIDGES: [number, number, Color][] = [
 ];
 
 /** Smooth noise from 0 to 1, which changes once a unit. */
-function noise(x: number, y: number): number {
+export function noise(x: number, y: number): number {
   const corner = (column: number, row: number): number => {
     const hash = Math.imul(column, 0x27d4eb2d) ^ Math.imul(row, 0x165667b1);
     return (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 8) / 2 ** 24;

@@ -54,7 +54,7 @@ class Totals {
 }
 
 /** The whole pixels of a picture that an area touches, if there are any. */
-function clip({ x, y, width, height }: Area, picture: Area): Area[] {
+export function clip({ x, y, width, height }: Area, picture: Area): Area[] {
   const [left, top] = [Math.max(0, Math.floor(x)), Math.max(0, Math.floor(y))];
   const [right, bottom] = [
     Math.min(picture.width, Math.ceil(x + width)),

@@ -109,3 +109,8 @@ export async function readFrame(input: FrameInput, options: ReadingOptions = {})
     });
   }
 }
+
+/** For whatever consumes a run of frames: a camera stalls unless its `VideoFrame`s are closed. */
+export function closeIfVideoFrame(input: FrameInput): void {
+  if (classOf(input) === 'VideoFrame') (input as VideoFrame).close();
+}

@@ -1,5 +1,14 @@
 // Changes a frame's kind of colour, for an output that cannot hold the kind it has.
-import { type CheckedFrame, type Frame, isGray, isRgb, packedPlanes, packedSize, resolveFrame } from '../core/frame.js';
+import {
+  type CheckedFrame,
+  type Frame,
+  type FrameShape,
+  isGray,
+  isRgb,
+  packedPlanes,
+  packedSize,
+  resolveFrame,
+} from '../core/frame.js';
 import { loadConverter } from './convert-module.js';
 import { type ColorKind, lumaWeights } from './video.js';
 
@@ -7,6 +16,7 @@ import { type ColorKind, lumaWeights } from './video.js';
 type Mix = number[];
 
 const TARGET_FORMATS = { gray: 'GRAY8', rgb: 'RGB', yuv: 'I444' } as const;
+const ALPHA = 3;
 
 function combine(weights: number[], mixes: Mix[], offset = 0): Mix {
   return [0, 1, 2, 3].map((term) =>
@@ -49,35 +59,56 @@ function channelPlaces({ format, planes }: CheckedFrame): [plane: number, sample
   return [0, 1, 2].map((channel) => (planes.length === 3 ? [channel, 0] : [0, isRgb(format) ? channel : 0]));
 }
 
-/** Gives packed `GRAY8` or `GRAY16`, `RGB` or `I444` at the frame's own depth. Chroma samples are repeated. */
-export async function convertFrame(frame: Frame, kind: ColorKind): Promise<Frame> {
+/** Makes each channel of a packed frame of `shape` by its mix. A fourth is the source's alpha, mixed with itself. */
+async function mixChannels(
+  source: CheckedFrame,
+  shape: Required<FrameShape>,
+  mixes: Mix[],
+): Promise<Uint8Array<ArrayBuffer>> {
   const wasm = await loadConverter();
-  const source = resolveFrame(frame);
-  const { width, height, bitDepth, planes } = source;
-  const sampleBytes = bitDepth > 8 ? 2 : 1;
-  const format = kind === 'gray' && bitDepth > 8 ? 'GRAY16' : TARGET_FORMATS[kind];
-  const shape = { format, width, height, bitDepth } as const;
+  const { width, height, planes } = source;
+  const [sampleBytes, targetBytes] = [source, shape].map(({ bitDepth }) => (bitDepth > 8 ? 2 : 1));
   const output = wasm.exports.arenaStart();
   const input = output + packedSize(shape);
   wasm.reserve(input + source.bytes.length);
   wasm.bytes.set(source.bytes, input);
+  if (shape.format === 'RGBA') wasm.bytes.fill(0xff, output, input);
 
   const places = channelPlaces(source);
   const chroma = planes[places[1][0]];
   const steps = [planes[0].bytesPerPixel / sampleBytes, chroma.bytesPerPixel / sampleBytes];
   const reading = [...steps, Number(chroma.width < width), sampleBytes - 1];
   const targets = packedPlanes(shape);
-  mixesFor(source, kind).forEach((mix, channel) => {
-    const { offset, stride, bytesPerPixel } = targets[kind === 'rgb' ? 0 : channel];
-    const start = output + offset + (kind === 'rgb' ? channel * sampleBytes : 0);
+  const isInterleaved = isRgb(shape.format);
+  mixes.forEach((mix, channel) => {
+    const { offset, stride, bytesPerPixel } = targets[isInterleaved ? 0 : channel];
+    const start = output + offset + (isInterleaved ? channel * targetBytes : 0);
     for (let y = 0; y < height; y++) {
       const rows = places.map(([index, sample]) => {
         const plane = planes[index];
-        return input + plane.offset + (plane.height < height ? y >> 1 : y) * plane.stride + sample * sampleBytes;
+        const row = input + plane.offset + (plane.height < height ? y >> 1 : y) * plane.stride;
+        return row + (channel === ALPHA ? ALPHA : sample) * sampleBytes;
       });
-      const writing = [start + y * stride, bytesPerPixel / sampleBytes, (1 << bitDepth) - 1];
+      const writing = [start + y * stride, bytesPerPixel / targetBytes, (1 << shape.bitDepth) - 1];
       wasm.exports.mixRow(...rows, ...reading, ...writing, width, ...mix);
     }
   });
-  return { ...shape, colorSpace: { fullRange: true }, data: wasm.bytes.slice(output, input) };
+  return wasm.bytes.slice(output, input);
+}
+
+/** Gives packed `GRAY8` or `GRAY16`, `RGB` or `I444` at the frame's own depth. Chroma samples are repeated. */
+export async function convertFrame(frame: Frame, kind: ColorKind): Promise<Frame> {
+  const source = resolveFrame(frame);
+  const { width, height, bitDepth } = source;
+  const format = kind === 'gray' && bitDepth > 8 ? 'GRAY16' : TARGET_FORMATS[kind];
+  const shape = { format, width, height, bitDepth } as const;
+  return { ...shape, colorSpace: { fullRange: true }, data: await mixChannels(source, shape, mixesFor(source, kind)) };
+}
+
+/** The samples as packed RGBA of 8 bits. */
+export function convertToRgba(source: CheckedFrame): Promise<Uint8Array<ArrayBuffer>> {
+  const { format, width, height, bitDepth } = source;
+  const mixes = [...rgbMixes(source), ...(format === 'RGBA' || format === 'BGRA' ? [[1, 0, 0, 0]] : [])];
+  const scaled = mixes.map((mix) => combine([0xff / ((1 << bitDepth) - 1)], [mix]));
+  return mixChannels(source, { format: 'RGBA', width, height, bitDepth: 8 }, scaled);
 }

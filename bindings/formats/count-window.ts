@@ -26,7 +26,7 @@ export function sceneRange(bytes: Uint8Array): CountRange {
   return [samples[OUTLIERS], samples[SAMPLES - 1 - OUTLIERS]];
 }
 
-function windowAround([low, high]: CountRange): CountRange {
+export function windowAround([low, high]: CountRange): CountRange {
   const span = Math.min(GREATEST_COUNT, Math.max(LEAST_SPAN, (high - low) * (1 + 2 * MARGIN)));
   const start = Math.min(GREATEST_COUNT - span, Math.max(0, (low + high - span) / 2));
   return [start, start + span];

@@ -1,12 +1,11 @@
 // An ordinary MP4 indexes every frame at its end, so its index grows in memory; fragments carry their own index but
 // suit fewer programs. A file therefore starts ordinary and goes on in fragments once it is long, as ISO/IEC 14496-12
 // 8.8 allows:   ftyp mdat moov(samples, mvex) moof mdat moof mdat …   A pipe gets fragments from the start.
-import { EncodedPacket, EncodedVideoPacketSource, Mp4OutputFormat, Output, StreamTarget } from 'mediabunny';
-import type { IsobmffOutputFormatOptions, StreamTargetChunk } from 'mediabunny';
 import type { Packet } from '../core/packet.js';
 import { type ByteSink, viewOf } from './bytes.js';
 import { findChild, withPositiveOffsets } from './mp4/movie-box.js';
-import type { Orientation, Writer } from './video.js';
+import { Mp4Muxer, type Mp4Track } from './mp4/muxer.js';
+import type { Writer } from './video.js';
 
 /** Half an hour at 25 frames a second. Writing the index takes about 700 bytes of memory a frame. */
 const MAX_INDEXED_FRAMES = 45_000;
@@ -15,24 +14,9 @@ const MAX_FRAGMENT_BYTES = 8 << 20;
 /** About what the muxer holds for a frame besides its bytes. */
 const INDEX_ENTRY_BYTES = 200;
 
-export interface Mp4Track {
-  frameRate: number;
-  /** Ticks a second. Default: the fewest that suit the frame rate. */
-  timescale?: number;
-  orientation?: Orientation;
-  /** Read when the first packet is written. */
-  decoderConfig(): VideoDecoderConfig;
-}
-
-interface Part {
-  output: Output;
-  packets: EncodedVideoPacketSource;
-  fragmented: boolean;
-}
-
 /** Writes H.264 packets (Annex B) as an MP4 file. */
 export class Mp4Writer implements Writer<Packet> {
-  private part: Part | undefined;
+  private part: Mp4Muxer | undefined;
   private frames = 0;
   private bytesSinceKeyFrame = 0;
   /** What the muxer has produced and the sink has yet to take. Writing here keeps the sink's errors ours. */
@@ -50,9 +34,9 @@ export class Mp4Writer implements Writer<Packet> {
     return waitsForKeyFrame && this.bytesSinceKeyFrame > MAX_FRAGMENT_BYTES;
   }
 
-  async write({ data, type, timestamp, duration }: Packet): Promise<void> {
+  async write(packet: Packet): Promise<void> {
     this.part ??= await this.startFirstPart();
-    if (type === 'key') {
+    if (packet.type === 'key') {
       this.bytesSinceKeyFrame = 0;
       if (!this.part.fragmented && this.frames >= this.maxIndexedFrames) {
         await this.finishPart();
@@ -60,9 +44,8 @@ export class Mp4Writer implements Writer<Packet> {
       }
     }
     this.frames++;
-    this.bytesSinceKeyFrame += data.length + INDEX_ENTRY_BYTES;
-    const metadata = type === 'key' ? { decoderConfig: this.track.decoderConfig() } : undefined;
-    await this.part.packets.add(new EncodedPacket(data, type, timestamp / 1e6, duration / 1e6), metadata);
+    this.bytesSinceKeyFrame += packet.data.length + INDEX_ENTRY_BYTES;
+    await this.part.add(packet);
     await this.drain();
   }
 
@@ -74,7 +57,7 @@ export class Mp4Writer implements Writer<Packet> {
   }
 
   private async finishPart(): Promise<void> {
-    await this.part?.output.finalize();
+    await this.part?.finish();
     await this.drain();
   }
 
@@ -82,8 +65,9 @@ export class Mp4Writer implements Writer<Packet> {
     for (const write of this.writes.splice(0)) await write();
   }
 
-  private startFirstPart(): Promise<Part> {
-    return this.startPart(
+  private startFirstPart(): Promise<Mp4Muxer> {
+    return Mp4Muxer.start(
+      this.track,
       {
         fastStart: this.sink.seekable ? false : 'fragmented',
         onMoov: (box, position) => (this.movieBox = { position, bytes: box }),
@@ -93,7 +77,7 @@ export class Mp4Writer implements Writer<Packet> {
   }
 
   /** Takes from a second, fragmented file only its fragments and the box that announces them. */
-  private startContinuation(): Promise<Part> {
+  private startContinuation(): Promise<Mp4Muxer> {
     const append = (bytes: Uint8Array): unknown => this.writes.push(() => this.sink.append(bytes));
     const extendMovieBox = (fragmentedMovieBox: Uint8Array): void => {
       // The finished movie box ends the file, so it can grow in place.
@@ -103,24 +87,11 @@ export class Mp4Writer implements Writer<Packet> {
       this.writes.push(() => this.sink.writeAt(this.movieBox.position, size));
       append(extension);
     };
-    return this.startPart({ fastStart: 'fragmented', onMoov: extendMovieBox, onMoof: append, onMdat: append });
-  }
-
-  private async startPart(
-    options: IsobmffOutputFormatOptions,
-    write?: (chunk: StreamTargetChunk) => unknown,
-  ): Promise<Part> {
-    const target = new StreamTarget(new WritableStream({ write: (chunk) => void write?.(chunk) }));
-    const output = new Output({ format: new Mp4OutputFormat(options), target });
-    const packets = new EncodedVideoPacketSource('avc');
-    // The muxer takes its timescale from the frame rate.
-    output.addVideoTrack(packets, {
-      frameRate: this.track.timescale ?? this.track.frameRate,
-      ...this.track.orientation,
+    return Mp4Muxer.start(this.track, {
+      fastStart: 'fragmented',
+      onMoov: extendMovieBox,
+      onMoof: append,
+      onMdat: append,
     });
-    // Without the time of day, the same input gives the same file.
-    output.setMetadataTags({ creationTime: null });
-    await output.start();
-    return { output, packets, fragmented: options.fastStart === 'fragmented' };
   }
 }

@@ -18,7 +18,10 @@ export interface StretchOptions {
   onWarning(message: string): void;
 }
 
-async function stretchFrame(frame: Frame, [low, high]: CountRange): Promise<{ frame: Frame; isClipped: boolean }> {
+export async function stretchFrame(
+  frame: Frame,
+  [low, high]: CountRange,
+): Promise<{ frame: Frame; isClipped: boolean }> {
   const wasm = await loadConverter();
   const { width, height, timestamp } = frame;
   const [start, count] = [wasm.exports.arenaStart(), 8 * Math.ceil((width * height) / 8)];

@@ -1,6 +1,7 @@
 import { type ColorSpace, MATRIX_CODES, PRIMARIES_CODES, TRANSFER_CODES } from '../../core/color-space.js';
 import { isRgb, type PixelFormat } from '../../core/frame.js';
 import { toRatio } from '../../core/ratio.js';
+import type { PlatformColorSpace } from '../../core/web-types.js';
 import { bufferFrames, type Level } from '../levels.js';
 import { CHROMA_LOCATIONS, type Settings } from './options.js';
 
@@ -13,7 +14,8 @@ export interface H264DecoderConfig {
   codedHeight: number;
   displayAspectWidth: number;
   displayAspectHeight: number;
-  colorSpace: ColorSpace;
+  /** Typed to fit TypeScript's DOM library, which lacks WebCodecs' names for BT.2020 and HDR. */
+  colorSpace: ColorSpace & PlatformColorSpace;
   optimizeForLatency: boolean;
 }
 
@@ -78,7 +80,7 @@ export function decoderConfigOf(settings: Settings, levelIdc: number, colorSpace
     codedHeight: height,
     displayAspectWidth: width * pixelWidth,
     displayAspectHeight: height * pixelHeight,
-    colorSpace: { ...colorSpace },
+    colorSpace: { ...colorSpace } as H264DecoderConfig['colorSpace'],
     optimizeForLatency: settings.reorderedFrames === 0,
   };
 }

@@ -1,0 +1,2 @@
+export { CodecError } from '../core/index.js';
+export { type RegisterOptions, registerH264Coders } from './register.js';
