@@ -1,6 +1,7 @@
 // Cases whose bytes are pinned. They run in Node and in browsers, so nothing here may need either.
 // A change to a hash is a change of every user's output, and must be meant.
 import type { Frame } from '../../bindings/core/index.js';
+import { paintFrames, SCENES } from '../support/scenes.js';
 
 export interface PinnedCase {
   name: string;
@@ -22,6 +23,12 @@ export async function hashesOf(pinned: PinnedCase, schedule?: string) {
   const { output, decoded } = await pinned.run(schedule);
   return { output: await hashOf(output), decoded: await hashOf(await join(decoded.map(({ data }) => data))) };
 }
+
+const clips: Record<string, Frame[]> = {};
+
+/** Painting takes longer than coding, so each clip is kept. */
+export const clipOf = (scene: string, width: number, height: number, count: number) =>
+  (clips[[scene, width, height, count].join()] ??= paintFrames(SCENES[scene], width, height, count));
 
 /** Three workers, so that rows and frames do not divide evenly among them. */
 export const on = (schedule?: string) => ({ schedule, threads: 3 });

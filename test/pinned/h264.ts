@@ -1,6 +1,5 @@
 import { H264Decoder, H264Encoder } from '../../bindings/h264/index.js';
-import { paintFrames, SCENES } from '../support/scenes.js';
-import { on, type PinnedCase, roundTrip } from './case.js';
+import { clipOf, on, type PinnedCase, roundTrip } from './case.js';
 
 const CASES = [
   ['moving', { preset: 'fast', qp: 26 }, 'c953f8e797eb7de7'],
@@ -24,6 +23,6 @@ export const H264_CASES: PinnedCase[] = CASES.map(([scene, options, hash]) => ({
   threaded: 'wavefront',
   async run(schedule) {
     const encoder = await H264Encoder.create({ width: 176, height: 100, ...options, ...on(schedule) });
-    return roundTrip(encoder, await H264Decoder.create(), paintFrames(SCENES[scene], 176, 100, 30));
+    return roundTrip(encoder, await H264Decoder.create(), clipOf(scene, 176, 100, 30));
   },
 }));

@@ -1,6 +1,5 @@
 import { Mpeg4Decoder, Mpeg4Encoder } from '../../bindings/mpeg4/index.js';
-import { paintFrames, SCENES } from '../support/scenes.js';
-import { on, type PinnedCase, roundTrip } from './case.js';
+import { clipOf, on, type PinnedCase, roundTrip } from './case.js';
 
 const CASES = [
   [{ preset: 'fast', qp: 4 }, '37a98b29f0dc1c47'],
@@ -14,6 +13,6 @@ export const MPEG4_CASES: PinnedCase[] = CASES.map(([options, hash]) => ({
   threaded: 'pipeline',
   async run(schedule) {
     const encoder = await Mpeg4Encoder.create({ width: 176, height: 144, ...options, ...on(schedule) });
-    return roundTrip(encoder, await Mpeg4Decoder.create(), paintFrames(SCENES.moving, 176, 144, 30));
+    return roundTrip(encoder, await Mpeg4Decoder.create(), clipOf('moving', 176, 144, 30));
   },
 }));

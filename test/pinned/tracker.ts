@@ -1,6 +1,5 @@
 import { TrackingEncoder } from '../../bindings/tracker/index.js';
-import { paintFrames, SCENES } from '../support/scenes.js';
-import { on, type PinnedCase } from './case.js';
+import { clipOf, on, type PinnedCase } from './case.js';
 
 const NO_CODER = { encode: async () => [], flush: async () => [], close() {} };
 
@@ -12,7 +11,7 @@ export const TRACKER_CASE: PinnedCase = {
     const [size, tracks] = [{ width: 176, height: 96 }, []];
     const onTrack = (track) => tracks.push(track);
     const tracker = await TrackingEncoder.create(NO_CODER, { ...size, onTrack, ...on(schedule) });
-    for (const frame of paintFrames(SCENES.surveillance, size.width, size.height, 24)) await tracker.encode(frame);
+    for (const frame of clipOf('surveillance', size.width, size.height, 24)) await tracker.encode(frame);
     await tracker.flush();
     tracker.close();
     if (tracks.at(-1).state !== 'tracking') throw new Error('the target was not found');

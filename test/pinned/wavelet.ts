@@ -1,7 +1,6 @@
 import { decodeWavelet, encodeWavelet, WaveletDecoder, WaveletEncoder } from '../../bindings/wavelet/index.js';
-import { paintFrames, SCENES } from '../support/scenes.js';
 import { picture } from '../wavelet/picture.js';
-import { on, type PinnedCase, roundTrip } from './case.js';
+import { clipOf, on, type PinnedCase, roundTrip } from './case.js';
 
 const regions = [{ x: 10, y: 8, width: 20, height: 20 }];
 const STILLS = [
@@ -33,7 +32,7 @@ export const WAVELET_CASES: PinnedCase[] = [
     threaded: 'fields',
     async run(schedule) {
       const encoder = await WaveletEncoder.create({ bpp: 0.8, interlacing: 'top-first', ...on(schedule) });
-      const frames = paintFrames(SCENES.moving, 176, 100, 8);
+      const frames = clipOf('moving', 176, 100, 8);
       return roundTrip(encoder, await WaveletDecoder.create(on(schedule)), frames, { regions });
     },
   },

@@ -1,5 +1,5 @@
 // Use behind `it.skipIf(!hasProgram('chromium'))`.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
@@ -15,8 +15,16 @@ export function launchChromium(flags: string[] = []) {
   });
 }
 
-const contentType = (path: string) =>
+export const contentType = (path: string) =>
   path.endsWith('.js') ? 'text/javascript' : path.endsWith('.wasm') ? 'application/wasm' : 'text/html';
+
+/** A folder's files, for `serve`. */
+export const filesIn = (folder: string, prefix = '') =>
+  Object.fromEntries(
+    readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      .filter((name) => name.includes('.'))
+      .map((name) => [`${prefix}/${name}`, readFileSync(join(folder, name))]),
+  );
 
 /** Serves `files`, keyed by URL path, on loopback. */
 export async function serve(files: Record<string, string | Uint8Array>, headers: Record<string, string> = {}) {
