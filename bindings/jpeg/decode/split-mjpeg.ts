@@ -14,6 +14,8 @@ export interface MjpegSplitOptions {
 const DEFAULT_MAX_FRAME_BYTES = 64 * 2 ** 20;
 /** No table is this long: as a length, it is the next frame's start. */
 const SOI_BYTES = 0xff00 | Marker.SOI;
+/** How far `resumeAfter` looks past a segment. */
+const LOOK_AHEAD_BYTES = 3;
 /** Chunks are taken in pieces of this size, so that one huge chunk is not copied whole. */
 const PIECE_BYTES = 1 << 16;
 
@@ -63,7 +65,7 @@ class Splitter {
         const isMetadata = marker >= Marker.APP0;
         const length = readUint16(bytes, at + 2);
         const segmentEnd = at + 2 + (length === SOI_BYTES && !isMetadata ? 0 : length);
-        if (!isMetadata && segmentEnd + 2 > this.end) break;
+        if (!isMetadata && segmentEnd + LOOK_AHEAD_BYTES > this.end) break;
         this.cursor = isMetadata ? segmentEnd : resumeAfter(bytes, at, segmentEnd);
       } else {
         this.cursor += 2;

@@ -76,6 +76,11 @@ it('does not lose the frame after one that is cut off inside its header', async 
   expect(lost).toEqual([]);
 });
 
+it('finds a frame that starts in the last bytes of a cut-off table, also a byte at a time', async () => {
+  const cut = frames[0].subarray(0, offsetsOf(frames[0], 0xdb)[1] - 2);
+  expectFrames(await split(chunksOf(join(cut, frames[2]), () => 1)), [cut, frames[2]]);
+});
+
 it('stops at a frame that never ends, after yielding those before it', async () => {
   function* endless() {
     yield join(frames[0], frames[0].subarray(0, -2));
