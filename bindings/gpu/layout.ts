@@ -31,7 +31,6 @@ export const FRAME_FIELDS = [
   // The level's limit on vectors, in samples.
   'verticalRange',
   'triesPartitions',
-  'usesCabac',
   // The vector that the caller's global motion suggests.
   'pan',
 ] as const;

@@ -29,7 +29,7 @@ describe('streams', () => {
   it('have the pinned bytes', async () => {
     const hash = createHash('sha256');
     for (const name of Object.keys(CASES)) hash.update((await encodeCase(TwinEncoder, name)).stream);
-    expect(hash.digest('hex').slice(0, 16)).toBe('83e82a31eb823da3');
+    expect(hash.digest('hex').slice(0, 16)).toBe('cec38e4c5c39fe55');
   });
 
   it('decode to the reconstruction, whatever the pictures, options and folds', async () => {

@@ -150,22 +150,23 @@ fn codeResidual(index: i32, block: i32, source: Block, prediction: Block, isIntr
 const OUTPUT = /* wgsl */ `
 // The largest level that Baseline's CAVLC can say.
 const MAX_LEVEL = 2063;
-// The longest coeff_token and total_zeros.
-const TOKEN_BITS = 25;
+// The longest coeff_token beside busy blocks, and the longest total_zeros of a block with several levels.
+const TOKEN_BITS = 10;
+const TOTAL_ZEROS_BITS = 6;
 
 var<workgroup> blockWords: array<i32, THREADS>;
 var<workgroup> codedBlocks: atomic<i32>;
 var<workgroup> levelBits: atomic<i32>;
 
-// No fewer bits than CAVLC takes for the block (9.2.2), nor than CABAC is likely to.
+// A little more than a block of a busy macroblock takes: each level as in CAVLC (9.2.2), or as in CABAC if that is longer.
 fn mostBits(levels: ptr<function, Line>, mask: i32) -> i32 {
   let count = countOneBits(mask);
-  // No run of zeros takes more than 3 bits and 1 for each zero, and none is sent once the zeros are used up.
-  let zeros = firstLeadingBit(mask) + 1 - count;
-  var bits = select(6, TOKEN_BITS + zeros + count * min(zeros, 3), count > 0);
+  var bits = select(6, TOKEN_BITS + min(TOTAL_ZEROS_BITS, 16 - count), count > 0);
   var suffix = 0u;
   for (var rest = mask; rest != 0; rest ^= 1 << u32(firstLeadingBit(rest))) {
     let level = abs((*levels)[firstLeadingBit(rest)]);
+    // run_before takes at most 3 bits, or 1 for each zero that is left.
+    bits += min(3, firstLeadingBit(rest) + 1 - countOneBits(rest));
     let prefix = (2 * level - 1) >> suffix;
     bits += max(select(28, prefix + 1 + i32(suffix), prefix < 14), 2 * firstLeadingBit(level) + 2);
     bits += select(0, MOST_LEVEL_BITS, level > MAX_LEVEL);

@@ -90,8 +90,11 @@ export function codeResidual(
 function mostBits(levels: number[]) {
   if (levels.length === 0) return 6;
   const sizes = levels.filter(Boolean).map(Math.abs).reverse();
-  const zeros = levels.length - sizes.length;
-  let [bits, suffixLength] = [25 + zeros + sizes.length * Math.min(zeros, 3), 0];
+  let [bits, suffixLength, zeros] = [10 + Math.min(6, 16 - sizes.length), 0, 0];
+  for (const level of levels) {
+    if (level) bits += Math.min(3, zeros);
+    else zeros++;
+  }
   for (const size of sizes) {
     const prefix = (2 * size - 1) >> suffixLength;
     bits += size > 2063 ? Infinity : Math.max(prefix < 14 ? prefix + 1 + suffixLength : 28, 2 * log2(size) + 2);

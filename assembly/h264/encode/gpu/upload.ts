@@ -34,7 +34,6 @@ export class Upload {
   refreshEnd: i32;
   verticalRange: i32;
   triesPartitions: i32;
-  usesCabac: i32;
   pan: i32;
 
 
@@ -91,7 +90,6 @@ export function describeFrame(encoder: Encoder, job: Job, last: LastDrift): void
   upload.refreshEnd = job.refreshEnd;
   upload.verticalRange = encoder.sequence.verticalRange;
   upload.triesPartitions = <i32>encoder.preset.triesPartitions;
-  upload.usesCabac = <i32>encoder.usesCabac;
   upload.pan = subtractVectors(source.pan, last.pan);
   for (let index = 0; index < encoder.count; index++) {
     upload.order(index).hint = subtractVectors(load<i32>(source.drift + 4 * index), load<i32>(last.drift + 4 * index));
