@@ -26,11 +26,6 @@ const IDENTIFIER = 'fieldcodec\0';
 const VERSION = 1;
 const Field = { version: 11, bitDepth: 12, offset: 13, scale: 15, end: 19 } as const;
 
-/** The count that a decoded sample (0 to 4095) stands for. */
-export function countOf(sample: number, { bitDepth, offset, scale }: CountsMapping): number {
-  return Math.min(offset + Math.floor(sample * scale + 0.5), (1 << bitDepth) - 1);
-}
-
 /** The segment's contents, without marker and length. */
 export function writeCountsSegment({ bitDepth, offset, scale }: CountsMapping): Uint8Array {
   const payload = new Uint8Array(Field.end);

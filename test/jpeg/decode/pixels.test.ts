@@ -1,8 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { COUNTS_MARKER, countOf, writeCountsSegment } from '../../../bindings/jpeg/counts-segment.js';
+import { COUNTS_MARKER, writeCountsSegment } from '../../../bindings/jpeg/counts-segment.js';
 import { decodeJpeg, readJpegHeader } from '../../../bindings/jpeg/index.js';
+import { countOf } from '../../reference/jpeg-counts.js';
 import { clamp, exactDct, exactIdct } from '../../reference/idct.js';
 import { firstDifference } from '../../support/bytes.js';
 import { hasProgram } from '../../support/environment.js';

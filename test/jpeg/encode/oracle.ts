@@ -1,6 +1,7 @@
 // Reads the encoder's files with other people's decoders, and measures them.
-import { COUNTS_MARKER, countOf, parseCountsSegment } from '../../../bindings/jpeg/counts-segment.js';
+import { COUNTS_MARKER, parseCountsSegment } from '../../../bindings/jpeg/counts-segment.js';
 import { Marker } from '../../../bindings/jpeg/markers.js';
+import { countOf } from '../../reference/jpeg-counts.js';
 import { ffmpegWasm } from '../../support/ffmpeg.js';
 
 /** The segments up to the scan header. */
