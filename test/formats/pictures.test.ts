@@ -127,6 +127,13 @@ describe('TIFF', () => {
     expect(readPictures(tiffFile([{ ...pixel, tags }]))).rejects.toThrow(message),
   );
 
+  it('refuses a height that is no whole number', async () => {
+    const file = tiffFile([{ width: 1, height: 1, bits: 8, channels: 1, samples: [0] }]);
+    const float = 11;
+    file[file.indexOf(Buffer.of(1, 1, 4, 0)) + 2] = float;
+    await expect(readPictures(file)).rejects.toThrow(/ImageLength does not hold whole numbers/);
+  });
+
   it('refuses pages in a loop', async () => {
     const file = tiffFile([pixel]);
     file.copy(file, file.length - 4, 4, 8);

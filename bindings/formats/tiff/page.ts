@@ -42,7 +42,10 @@ type LoadedTag = Parameters<ImageFileDirectory['getValue']>[0];
 /** The directory must have been parsed eagerly. */
 export function tagValues(directory: ImageFileDirectory, tag: Tag): number[] {
   const value = (directory.getValue(tag as LoadedTag) ?? []) as number | ArrayLike<number>;
-  return typeof value === 'number' ? [value] : Array.from(value, Number);
+  const values = typeof value === 'number' ? [value] : Array.from(value, Number);
+  // An entry states its own type, which may be text, a fraction or signed.
+  if (values.every((number) => Number.isSafeInteger(number) && number >= 0)) return values;
+  throw damagedFile('TIFF', `its tag ${tag} does not hold whole numbers`);
 }
 
 function refuse(feature: string): never {
