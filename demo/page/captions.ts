@@ -62,7 +62,7 @@ export function showCaptions(panes: HTMLElement[], view: View, info: SourceInfo)
   const [withRegion = 0, without = 0] = view.results.map(({ figures }) => figures.targetRmsError);
   const gain = 20 * Math.log10(without / withRegion);
   find('#gain').hidden = !Number.isFinite(gain);
-  find('#gain').textContent = `${gain < 0 ? '−' : '+'}${Math.abs(gain).toFixed(1)} dB on the target`;
+  find('#gain').textContent = `${gain < 0 ? '−' : '+'}${Math.abs(gain).toFixed(1)} dB on target`;
   // A live region speaks whenever it is written to.
   const [status, state] = [find('#status'), stateOf(view, info)];
   if (status.textContent !== state) status.textContent = state;

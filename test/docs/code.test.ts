@@ -29,9 +29,12 @@ const programs = blocksIn('ts', 'js').map(({ page, where, code }) => {
     where,
     source,
     file: join(FOLDER, where.replace(/\W/g, '-')),
-    needsPage: names.some((name) => name in IN_A_PAGE) || /['/]gpu'/.test(code),
+    needsPage: names.some((name) => name in IN_A_PAGE),
   };
 });
+
+/** Starting a software GPU takes longer than all the rest, and test/gpu makes the same calls. */
+const runnable = programs.filter(({ source }) => !/['/]gpu'/.test(source));
 
 beforeAll(() => {
   rmSync(FOLDER, { recursive: true, force: true });
@@ -52,7 +55,7 @@ it('type-checks the code in the docs and in examples/', () => {
 });
 
 it('runs the blocks that need no page in Node', async () => {
-  const files = programs.filter(({ needsPage }) => !needsPage).map(({ file }) => file);
+  const files = runnable.filter(({ needsPage }) => !needsPage).map(({ file }) => file);
   const options = { bundle: true, packages: 'external', format: 'esm', platform: 'node', target: 'node20' } as const;
   await build({ ...options, entryPoints: files.map((file) => `${file}.ts`), outdir: FOLDER });
   // A failure's stack names the block's file, and so its page and line.
@@ -66,10 +69,10 @@ it('runs the blocks that need no page in Node', async () => {
 
 describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
   let browser, page;
-  beforeAll(async () => void (page = await (browser = await launchChromium(['--enable-unsafe-webgpu'])).newPage()));
+  beforeAll(async () => void (page = await (browser = await launchChromium()).newPage()));
   afterAll(() => browser.close());
 
-  it.each(programs.filter(({ needsPage }) => needsPage))('runs $where', async ({ file }) => {
+  it.each(runnable.filter(({ needsPage }) => needsPage))('runs $where', async ({ file }) => {
     const html = '<!doctype html><link rel="icon" href="data:,"><canvas></canvas><video></video>';
     const server = await serve({
       '/': html,
