@@ -36,6 +36,7 @@ export class ComparingCoder extends TwinCoder {
     size,
     period: number,
     private readonly report: { differences: string[]; shaders: Set<string>; kinds: Set<number> },
+    private readonly compared = Object.keys(SHADERS),
   ) {
     super(size, period);
     this.passes = pipelinesFor(device).then((pipelines) => new Passes(device, pipelines, size, period));
@@ -53,6 +54,12 @@ export class ComparingCoder extends TwinCoder {
     this.begin(order);
     device.queue.writeBuffer(passes.buffer('frame', order.index), 0, order.upload);
     for (const shader of shadersOf(order)) {
+      if (!this.compared.includes(shader)) {
+        this.runShader(shader, order);
+        for (const name of SHADERS[shader].writes)
+          device.queue.writeBuffer(passes.buffer(name, order.index), 0, state[name]);
+        continue;
+      }
       const commands = device.createCommandEncoder();
       const outputs = SHADERS[shader].writes.map((name) => ({ name, buffer: passes.buffer(name, order.index) }));
       // Both start from the twin's bytes, so a stray write shows too.

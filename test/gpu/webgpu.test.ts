@@ -34,6 +34,14 @@ describe.skipIf(!device)('on WebGPU', () => {
     expect(report.kinds).toEqual(new Set(Object.values(TYPES)));
   });
 
+  it('places macroblocks as its twin does where each thread has several', async () => {
+    const report = { differences: [], shaders: new Set<string>(), kinds: new Set<number>() };
+    const Comparing = encoderWith((size) => new ComparingCoder(device, size, 32, report, ['place']));
+    const qpOffsets = Int8Array.from({ length: 36 * 16 }, (_, index) => index % 7);
+    await encodeAll(Comparing, paintFrames(SCENES.surveillance, 576, 256, 2), { qp: 40 }, () => ({ qpOffsets }));
+    expect(report).toMatchObject({ differences: [], shaders: new Set(['place']) });
+  });
+
   it.each(names)("gives the twins' stream, and FFmpeg its reconstruction, for %s", async (name) => {
     const result = await encodeCase(H264Encoder, name, { device });
     expect(result).toEqual(await encodeCase(TwinEncoder, name));
