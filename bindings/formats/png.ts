@@ -52,6 +52,13 @@ function inflatedBytes(chunk: Uint8Array, options: ReadOptions): number {
   }, 0);
 }
 
+/** pngjs would heed a second header, whose size has not been checked, and keep a palette of any length. */
+function checkChunk(chunk: Uint8Array, earlier: ReadonlySet<string>): void {
+  const type = typeOf(chunk);
+  if (type === 'IHDR' || (type === 'PLTE' && earlier.has(type))) throw damagedFile('PNG', `it has a second ${type}`);
+  if (type === 'PLTE' && dataOf(chunk).length > 3 * 256) throw damagedFile('PNG', 'its palette has over 256 colours');
+}
+
 function hasTransparency(rgba: Samples, peak: number): boolean {
   for (let index = 3; index < rgba.length; index += 4) if (rgba[index] !== peak) return true;
   return false;
@@ -68,6 +75,7 @@ async function readPicture(reader: ByteReader, options: ReadOptions): Promise<Fr
   for (let count = 1; !types.has('IEND'); count++) {
     if (count === MAX_CHUNKS) throw new CodecError('limit-exceeded', `a PNG picture may have ${MAX_CHUNKS} chunks`);
     const chunk = await readChunk(reader, start);
+    checkChunk(chunk, types);
     types.add(typeOf(chunk));
     // Only critical chunks go on: given tRNS, pngjs would blacken the transparent colour.
     if (/^[A-Z]/.test(typeOf(chunk))) chunks.push(chunk);

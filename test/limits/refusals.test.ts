@@ -24,6 +24,7 @@ describe.skipIf(process.platform !== 'linux')('under a cap on memory and time', 
     ['PNM', () => 'P6 60000 60000 65535 ', /past the limit of 134217728 pixels/],
     ['PNG', () => pngOf(60000), /past the limit of 134217728 pixels/],
     ['PNG that inflates past its size', () => pngOf(8), /pixel data does not fit/],
+    ['PNG with a second, larger header', () => pngOf(8, pngOf(60000).subarray(8, 33)), /a second IHDR/],
     ['PNG of empty chunks', () => pngOf(8, repeated(pngChunk('IDAT'), 1 << 18)), /262144 chunks/],
     ['TIFF', () => tiffFile([{ ...page, tags: { 256: [60000], 257: [60000] } }]), /past the limit of 134217728 pixels/],
     [
