@@ -33,12 +33,14 @@ const takes = (codec: Codec, key: string): boolean =>
   key === 'bitrate' || codec.flags.includes(key as keyof CodecFlags);
 
 function readRegions(field: Field): CodecFlags['roi'] {
-  const isOneBox = Array.isArray(field.value) && !Number.isNaN(Number(field.value[0]));
+  const first: unknown = Array.isArray(field.value) ? field.value[0] : undefined;
+  const isOneBox = typeof first !== 'object' && !Number.isNaN(Number(first));
   return (isOneBox ? [field] : field.oneOrMore('regions')).map((region) => {
     if (region.value === 'auto') return 'auto';
     if (typeof region.value !== 'object' || Array.isArray(region.value)) return region.parse(box);
     const { x, y, width, height } = region.object(['x', 'y', 'width', 'height']);
-    return new Field(region.name, [x, y, width, height].map((side) => side?.value).join()).parse(box);
+    const sides = [x, y, width, height].map((side) => (typeof side?.value === 'object' ? '?' : side?.value));
+    return new Field(region.name, sides.join()).parse(box);
   });
 }
 
