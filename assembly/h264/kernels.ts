@@ -1,8 +1,8 @@
 // The H.264 kernels, exported for the kernel harness only.
+import { packVector } from '../common/motion-vector';
 import { tokenTables } from './encode/entropy/cavlc-macroblock';
 import { Search } from './encode/motion/search';
 import { codedIncrements } from './encode/entropy/cabac-residual';
-import { packVector } from './motion-vector';
 import { averageBlocks } from './interpolate';
 
 export { arenaStart } from '../common/arena';

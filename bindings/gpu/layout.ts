@@ -50,7 +50,7 @@ export const SLOT_WORDS = 240;
 
 /** What the shaders know of a macroblock. Each field is a word, or as many as given. */
 export const RECORD_FIELDS = {
-  // Packed as in assembly/h264/motion-vector.ts. An intra macroblock keeps them as hints for the next frame.
+  // Packed as in assembly/common/motion-vector.ts. An intra macroblock keeps them as hints for the next frame.
   vectors: 4,
   // A nibble for each 4×4 block in raster order; DC unless the type is Intra_4x4.
   blockModes: 2,

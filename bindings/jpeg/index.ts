@@ -1,3 +1,5 @@
+export { CodecError } from '../core/index.js';
+export type { CodecErrorCode, Frame, Region } from '../core/index.js';
 export type { CountsMapping } from './counts-segment.js';
 export { decodeJpeg, type JpegDecodeOptions } from './decode/decode-jpeg.js';
 export { type JpegComponent, type JpegHeader, readJpegHeader } from './decode/header.js';

@@ -1,3 +1,5 @@
+export { CodecError } from '../core/index.js';
+export type { CodecErrorCode, Frame, Region } from '../core/index.js';
 export type { WaveletCoder } from './container/header.js';
 export { type SeekableBytes, seekWavelet } from './container/seek.js';
 export {

@@ -1,5 +1,5 @@
 // The binarisations and contexts of the macroblock layer (9.3.2 and 9.3.3.1). Numbers are ctxIdx, as in Table 9-34.
-import { packVector } from '../motion-vector';
+import { packVector } from '../../common/motion-vector';
 import { Cabac } from './cabac';
 import { Decoder } from './context';
 import { BLOCK_MODES, DIRECT, HAS_DIFFERENCES, Info, Motion, SKIPPED, TRANSFORM_8X8 } from './records';

@@ -1,7 +1,7 @@
 // Inter prediction (8.4.2) of a macroblock into the tile.
+import { vectorX, vectorY } from '../../common/motion-vector';
 import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
 import { interpolateChroma } from '../interpolate';
-import { vectorX, vectorY } from '../motion-vector';
 import { Decoder } from './context';
 import { interpolateLuma } from './interpolate-luma';
 import { firstBlockOf, quadrantOf, SPLIT_COLUMNS, SPLIT_QUADRANT, SPLIT_ROWS } from './records';

@@ -1,5 +1,5 @@
 // Direct prediction in B slices (8.4.1.2), and the tables by picture distance that it shares with implicit weights.
-import { packVector, vectorX, vectorY } from '../motion-vector';
+import { packVector, vectorX, vectorY } from '../../common/motion-vector';
 import { Decoder, MAX_SLOTS } from './context';
 import { firstBlockOf, Motion, SPLIT_BOTH, SPLIT_COLUMNS, SPLIT_QUADRANT, SPLIT_ROWS, UNUSED } from './records';
 import { MAX_REFERENCES, Reference, Weighting } from './slice';

@@ -1,5 +1,5 @@
 // mb_pred and sub_mb_pred of inter macroblocks (7.3.5.1 and 7.3.5.2).
-import { packVector, vectorX, vectorY } from '../motion-vector';
+import { packVector, vectorX, vectorY } from '../../common/motion-vector';
 import { decodeDifference, decodeReference, decodeSubType } from './cabac-syntax';
 import { readAtMost, readSigned, readUnsigned } from './cavlc';
 import { Decoder } from './context';

@@ -1,6 +1,6 @@
 // The prediction of motion vectors from their neighbours (8.4.1.3). Places and widths are in blocks.
 // A neighbour is one 64-bit value: its reference index above its vector.
-import { medianVector } from '../motion-vector';
+import { medianVector } from '../../common/motion-vector';
 import { blockPosition } from '../tables';
 import { Decoder } from './context';
 import { Motion, OUTSIDE, quadrantOf } from './records';

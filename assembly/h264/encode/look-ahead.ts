@@ -1,6 +1,6 @@
 // What the caller's thread does with a source frame before it is coded.
+import { packVector } from '../../common/motion-vector';
 import { TILE_BYTES } from '../../common/tile';
-import { packVector } from '../motion-vector';
 import { Encoder } from './context';
 import { Source } from './frames';
 

@@ -1,10 +1,10 @@
 // Predicts a macroblock into a tile, and measures how good a prediction is.
+import { vectorX, vectorY } from '../../common/motion-vector';
 import { absoluteDifference8, even32, odd32, sumEach32, sumLanes32 } from '../../common/simd';
 import { words255 } from '../../common/splats';
 import { TILE_CHROMA, TILE_STRIDE } from '../../common/tile';
 import { chromaVector, chromaVectorOfFour, phaseOf, predict16, predict8 } from '../half-sample';
 import { BlockErrors } from './strip';
-import { vectorX, vectorY } from './vectors';
 
 /** A macroblock's own place in the reference picture. */
 @unmanaged

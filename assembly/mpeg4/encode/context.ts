@@ -2,11 +2,11 @@
 //
 //   Encoder │ other structs │ strips │ picture 0 │ picture 1 │ motion's buffers │ coder's buffers │ ring of jobs
 import { alignUp, lineAfter } from '../../common/arena';
+import { packVector } from '../../common/motion-vector';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
 import { Preset } from './preset';
 import { Proposal, PROPOSAL_BYTES } from './strip';
-import { packVector } from './vectors';
 
 /** Luma rows above and below a picture; chroma has half as many. */
 export const BORDER_ROWS = 32;

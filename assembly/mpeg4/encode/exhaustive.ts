@@ -2,12 +2,12 @@
 //
 // Two blocks' SAD is at least the difference of their sums. With a plane of the sums of all 8×8 blocks, a few
 // instructions rule out eight vectors at once. Most of the others are ruled out by their first rows.
+import { packVector, vectorX, vectorY } from '../../common/motion-vector';
 import { pairedDifferences } from '../../common/sad';
 import { even32, odd32, sumLanes16 } from '../../common/simd';
 import { TILE_STRIDE } from '../../common/tile';
 import { Place } from './compensate';
 import { Search } from './search';
-import { packVector, vectorX, vectorY } from './vectors';
 
 const ALONG_ROW = memory.data<i16>([0, 0, 2, 0, 4, 0, 6, 0], 16);
 

@@ -1,5 +1,6 @@
 // The MPEG-4 encoder's module. A frame is imported into a job; then `analyseRow` and `codeRow` run over its rows.
 import { arenaStart } from '../../common/arena';
+import { packVector } from '../../common/motion-vector';
 import { Coder } from './coder';
 import { buildEventCodes } from './codes';
 import { Encoder, Job } from './context';
@@ -7,7 +8,6 @@ import { Sequence } from './headers';
 import { Motion } from './motion';
 import { RateControl } from './rate-control';
 import { buildScans } from './transform';
-import { packVector } from './vectors';
 
 export {
   completeStripPlane,

@@ -1,5 +1,6 @@
 // The motion stage: picks I or P, then for each row interpolates the reference, searches, and fills a strip.
 import { Lookahead } from '../../common/lookahead';
+import { vectorX, vectorY } from '../../common/motion-vector';
 import { BORDER } from '../../common/plane';
 import { TILE_BYTES } from '../../common/tile';
 import { Place } from './compensate';
@@ -8,7 +9,7 @@ import { sumBlocks } from './exhaustive';
 import { propose } from './propose';
 import { isMapped, mappedScale } from './scale';
 import { averageAcross, Search, SEARCH_BYTES } from './search';
-import { fieldBytes, VectorCursor, vectorX, vectorY } from './vectors';
+import { fieldBytes, VectorCursor } from './vectors';
 
 /** A flash or a burst of cuts gets one key frame; intra macroblocks cover the rest. */
 const LEAST_FRAMES_BETWEEN_CUTS = 5;

@@ -1,4 +1,5 @@
 // Searches one macroblock, and proposes to the coder how to predict it.
+import { packVector, vectorX, vectorY } from '../../common/motion-vector';
 import { leastLane32 } from '../../common/simd';
 import { measureErrors, measureTile } from './compensate';
 import { Encoder, Job } from './context';
@@ -6,7 +7,6 @@ import { searchAll } from './exhaustive';
 import { Motion } from './motion';
 import { DIAMOND, HALF_CORNERS, HALF_DIAMOND, WIDE_CORNERS, WIDE_DIAMOND } from './search';
 import { Hint, Proposal } from './strip';
-import { packVector, vectorX, vectorY } from './vectors';
 
 const MOST_MOVES = 16;
 

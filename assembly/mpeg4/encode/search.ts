@@ -1,11 +1,11 @@
 // Motion search, four vectors at a time and without branches. Every half-sample position is tried as the mean of two
 // blocks: of the reference or, on the diagonals, of a plane of its horizontal means.
+import { packVector } from '../../common/motion-vector';
 import { sadOfFourMeans } from '../../common/sad';
 import { floorAverage8, leastLane32 } from '../../common/simd';
 import { bytes1 } from '../../common/splats';
 import { TILE_STRIDE } from '../../common/tile';
 import { vectorCode, lengthOf } from './codes';
-import { packVector } from './vectors';
 
 export const HALF_DIAMOND = memory.data<i16>([-1, 0, 1, 0, 0, -1, 0, 1], 16);
 export const HALF_CORNERS = memory.data<i16>([-1, -1, 1, -1, -1, 1, 1, 1], 16);

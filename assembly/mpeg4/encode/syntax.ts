@@ -1,5 +1,6 @@
 // The macroblock and block layers (6.2.7 and 6.2.8): their lengths, for trials, and their bits.
 import { BitWriter } from '../../common/bit-writer';
+import { vectorX, vectorY } from '../../common/motion-vector';
 import {
   CBPY_CODES,
   CHROMA_DC_SIZE_CODES,
@@ -24,7 +25,6 @@ import {
 } from './codes';
 import { Levels } from './levels';
 import { blockBit, firstBlock, Trial } from './trial';
-import { vectorX, vectorY } from './vectors';
 
 /** dquant for changes of −2 to 2 (Table 6-32). */
 const DQUANT_CODES = memory.data<u8>([1, 0, 0, 2, 3]);

@@ -1,29 +1,10 @@
 // Motion vectors, in half samples. One is packed into 32 bits, x below y; a macroblock's four make one v128.
-
-@inline
-export function packVector(x: i32, y: i32): i32 {
-  return (x & 0xffff) | (y << 16);
-}
-
-
-@inline
-export function vectorX(vector: i32): i32 {
-  return (vector << 16) >> 16;
-}
-
-
-@inline
-export function vectorY(vector: i32): i32 {
-  return vector >> 16;
-}
+import { medianVector } from '../../common/motion-vector';
 
 
 @inline
 function median(first: i32, second: i32, third: i32): i32 {
-  const a = i32x4.splat(first);
-  const b = i32x4.splat(second);
-  const middle = i16x8.max_s(i16x8.min_s(a, b), i16x8.min_s(i16x8.max_s(a, b), i32x4.splat(third)));
-  return i32x4.extract_lane(middle, 0);
+  return i32x4.extract_lane(medianVector(i32x4.splat(first), i32x4.splat(second), i32x4.splat(third)), 0);
 }
 
 const CELL_BYTES: usize = 16;

@@ -1,7 +1,7 @@
 // The quick decision for a macroblock of a P frame: SATD chooses the prediction, and estimates decide whether to skip.
+import { vectorX, vectorY } from '../../../common/motion-vector';
 import { ssdQuadrants } from '../../../common/sad';
 import { sumLanes32 } from '../../../common/simd';
-import { vectorX, vectorY } from '../../motion-vector';
 import { tryIntra } from '../intra/macroblock';
 import { Macroblock, MacroblockType } from '../macroblock';
 import { predictInterChroma, predictInterLuma } from '../motion/compensation';

@@ -1,6 +1,6 @@
 // macroblock_layer (7.3.5) with the binarisations and contexts of 9.3.2 and 9.3.3.1. Numbers are ctxIdx, as in
 // Table 9-34. `Sink` is the real writer, or what only adds up prices.
-import { vectorX, vectorY } from '../../motion-vector';
+import { vectorX, vectorY } from '../../../common/motion-vector';
 import { SliceType } from '../frames';
 import { Macroblock, MacroblockType } from '../macroblock';
 import { CHROMA_DC_ONLY } from '../residual/chroma';

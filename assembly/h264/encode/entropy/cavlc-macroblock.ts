@@ -1,8 +1,8 @@
 // macroblock_layer (7.3.5) with CAVLC.
 import { BitWriter } from '../../../common/bit-writer';
+import { vectorX, vectorY } from '../../../common/motion-vector';
 import { CHROMA_DC_TOKEN_TABLE, CODED_BLOCK_PATTERNS } from '../../cavlc-tables';
 import { BLOCK_SCAN, CHROMA_DC_SCAN, SECOND_BLOCK } from '../../inverse-transform';
-import { vectorX, vectorY } from '../../motion-vector';
 import { swapBlockOrder } from '../../tables';
 import { SliceType } from '../frames';
 import { Macroblock, MacroblockType } from '../macroblock';

@@ -1,8 +1,8 @@
 // The entropy stage for macroblocks that the GPU has decided. bindings/gpu/layout.ts draws their packed form.
 // Vector differences and skips depend on the neighbours' final motion, so they are worked out here.
+import { subtractVectors } from '../../../common/motion-vector';
 import { TILE_BYTES } from '../../../common/tile';
 import { BLOCK_SCAN, CHROMA_DC_SCAN, SECOND_BLOCK } from '../../inverse-transform';
-import { subtractVectors } from '../../motion-vector';
 import { adoptPcm } from '../analyse';
 import { finishRecord } from '../decide/trials';
 import { finishRow } from '../entropy/code-row';

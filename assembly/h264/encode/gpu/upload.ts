@@ -8,8 +8,8 @@
 //            │ the source's tiles           │
 //            └──────────────────────────────┘
 import { alignUp } from '../../../common/arena';
+import { subtractVectors } from '../../../common/motion-vector';
 import { TILE_BYTES } from '../../../common/tile';
-import { subtractVectors } from '../../motion-vector';
 import { MAX_QP } from '../../tables';
 import { macroblockQp } from '../analyse';
 import { Encoder } from '../context';

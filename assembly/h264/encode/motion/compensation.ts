@@ -1,7 +1,7 @@
 // Inter prediction of a macroblock into a tile.
+import { vectorX, vectorY } from '../../../common/motion-vector';
 import { TILE_CHROMA, TILE_STRIDE } from '../../../common/tile';
 import { averageBlocks, interpolateChroma } from '../../interpolate';
-import { vectorX, vectorY } from '../../motion-vector';
 import { Picture } from '../frames';
 import { leadingQuadrantsOf, Macroblock, MacroblockType } from '../macroblock';
 import { Worker } from '../worker';

@@ -1,6 +1,6 @@
 // Finds one partition's vector in one reference, and leaves it in that reference's `Match`.
+import { subtractVectors } from '../../../common/motion-vector';
 import { TILE_STRIDE } from '../../../common/tile';
-import { subtractVectors } from '../../motion-vector';
 import { Picture } from '../frames';
 import { MacroblockType } from '../macroblock';
 import { Worker } from '../worker';

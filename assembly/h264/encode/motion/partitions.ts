@@ -1,6 +1,6 @@
 // Finds a macroblock's motion for each way to partition it. The 16×16 search notes each quadrant's best vector on its
 // way; only if those promise enough are the quadrants searched, and the halves then start from theirs.
-import { subtractVectors } from '../../motion-vector';
+import { subtractVectors } from '../../../common/motion-vector';
 import { SliceType } from '../frames';
 import { leadingQuadrantsOf, Macroblock, MacroblockType, packReferences, UNUSED } from '../macroblock';
 import { Worker } from '../worker';

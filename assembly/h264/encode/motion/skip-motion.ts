@@ -1,5 +1,5 @@
 // The motion that a decoder infers for a skipped macroblock: that of P_Skip, or spatial direct prediction.
-import { packVector } from '../../motion-vector';
+import { packVector } from '../../../common/motion-vector';
 import { REACH } from '../context';
 import { SliceType } from '../frames';
 import { Macroblock, MacroblockType, packReferences, UNUSED } from '../macroblock';

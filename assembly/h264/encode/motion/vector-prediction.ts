@@ -5,7 +5,7 @@
 //    0  1  2  3      the row above
 //    4  5  6  7      5, 6, 9 and 10 are the macroblock's own; 7 and 11 are never available
 //    8  9 10 11
-import { medianVector } from '../../motion-vector';
+import { medianVector } from '../../../common/motion-vector';
 import { Macroblock, MacroblockType, OUTSIDE } from '../macroblock';
 import { Worker } from '../worker';
 

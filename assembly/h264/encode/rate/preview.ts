@@ -1,12 +1,12 @@
 // A search at half size, of each frame against the one before. It gives each macroblock a vector, and tells how much
 // of it is inherited. It reads only source pictures, so it runs ahead of the coder.
 import { alignUp } from '../../../common/arena';
+import { medianVector, packVector, subtractVectors, vectorX, vectorY } from '../../../common/motion-vector';
 import { BORDER, padSides, repeatRow } from '../../../common/plane';
 import { satdAveraged8 } from '../../../common/satd';
 import { sumLanes16 } from '../../../common/simd';
 import { TILE_BYTES, TILE_STRIDE } from '../../../common/tile';
 import { interpolateHalves } from '../../interpolate';
-import { medianVector, packVector, subtractVectors, vectorX, vectorY } from '../../motion-vector';
 import { BORDER_ROWS } from '../../picture-border';
 import { Encoder } from '../context';
 import { Source } from '../frames';

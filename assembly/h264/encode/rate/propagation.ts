@@ -1,7 +1,7 @@
 // Bits spent on a block serve every later frame that inherits it. Walking the look-ahead from its last frame back,
 // each block passes the share of its information that was inherited to where it came from. The more a block has been
 // passed, the finer it is coded.
-import { vectorX, vectorY } from '../../motion-vector';
+import { vectorX, vectorY } from '../../../common/motion-vector';
 import { Encoder } from '../context';
 import { Source } from '../frames';
 import { PreviewBlock } from './preview';

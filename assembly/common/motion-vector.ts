@@ -1,4 +1,4 @@
-// A motion vector is two signed words in quarter samples, x in the low one.
+// A motion vector is two signed words, x in the low one. H.264 counts in quarter samples, and MPEG-4 in halves.
 
 @inline
 export function packVector(x: i32, y: i32): i32 {
