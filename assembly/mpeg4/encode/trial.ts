@@ -33,6 +33,7 @@ export class Trial {
     return this.tile + TILE_BYTES;
   }
 
+
   @inline
   levels(block: i32): Levels {
     return changetype<Levels>(this.vectorCodes + VECTOR_CODE_BYTES).ofBlock(block);
