@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { countOf, parseCountsSegment, writeCountsSegment } from '../../bindings/jpeg/counts-segment.js';
+import { parseCountsSegment, writeCountsSegment } from '../../bindings/jpeg/counts-segment.js';
+import { countOf } from '../reference/jpeg-counts.js';
 
 const mapping = { bitDepth: 14, offset: 0x1234, scale: 2.5 };
 const version1 = Uint8Array.of(...Buffer.from('fieldcodec\0'), 1, 14, 0x12, 0x34, 0, 2, 0x80, 0);

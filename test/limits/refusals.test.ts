@@ -82,7 +82,7 @@ describe('the H.264 encoder at 8192×4320', () => {
   it('gives the same bytes from addresses past 2 GiB', async () => {
     const data = Buffer.alloc(1.5 * size.width * size.height, 90).fill('a pattern', 0, 40 * size.width);
     const streams = [];
-    for (const lookahead of [undefined, 45]) {
+    for (const lookahead of [7, 45]) {
       const encoder = await H264Encoder.create({ ...size, lookahead });
       const packets = [...(await encoder.encode({ format: 'I420', ...size, data })), ...(await encoder.flush())];
       encoder.close();

@@ -40,7 +40,7 @@ const bytesOf = (results) => Buffer.concat(results.map((result) => result.data ?
 it.each<[string, string, Subject, object]>([
   ['H264Encoder', 'onReconstruction', ENCODERS.H264Encoder, { lookahead: 4 }],
   ['H264Encoder on workers', 'onReconstruction', ENCODERS['H264Encoder on workers'], {}],
-  ['H264Encoder', 'onWarning', { ...ENCODERS.H264Encoder, inputs: noise }, { bitrate: 5000, buffer: 700, gop: 2 }],
+  ['H264Encoder', 'onWarning', { ...ENCODERS.H264Encoder, inputs: noise }, { bitrate: 5000, buffer: 700 }],
   ['Mpeg4Encoder on workers', 'onReconstruction', ENCODERS['Mpeg4Encoder on workers'], {}],
   ['Mpeg4Encoder', 'onWarning', { ...ENCODERS.Mpeg4Encoder, inputs: noise }, { bitrate: 4100, buffer: 600, gop: 1 }],
   ['WaveletEncoder', 'onWarning', withRegions, { lossless: true }],

@@ -1,4 +1,4 @@
-import { countOf } from '../../bindings/jpeg/counts-segment.js';
+import { countOf } from './jpeg-counts.js';
 import type { Memory } from '../kernels/harness.js';
 import { clamp, IDCT_ORDER, takeBlock } from './idct.js';
 
