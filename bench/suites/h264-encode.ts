@@ -89,12 +89,12 @@ async function plot(clips: string[]): Promise<void> {
   const point = (label: string, sized: VideoEncoder, timed = sized) => ({
     label,
     x: speeds.get(timed),
-    y: 100 * sizes.get(sized),
+    y: sizes.get(sized),
   });
   const series = {
     fieldcodec: RIVALS.map(({ preset, own }) => point(preset, own)),
     'x264 in @ffmpeg/core': RIVALS.map(({ setting, native, wasm }) => point(setting, native, wasm)),
-    'x264, native': RIVALS.map(({ setting, native }) => point(setting, native)),
+    'x264, native process': RIVALS.map(({ setting, native }) => point(setting, native)),
     'h264-mp4-encoder': [point('speed 5', mp4Encoder)],
   };
   writeFileSync(

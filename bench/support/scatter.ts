@@ -42,7 +42,8 @@ export function scatter(series: Record<string, Point[]>, xAxis: string, yAxis: s
       `<circle cx="${LEFT + 170 * index}" cy="18" r="4"/>${text(LEFT + 170 * index + 10, 22, name, 'start')}`,
       `<path d="M${line.map(place).join('L')}" fill="none" stroke="${COLORS[index]}" stroke-width="2"/>`,
       ...line.map((point) => {
-        const label = index === 0 ? text(8, 12, point.label, 'start') : text(-7, -5, point.label, 'end');
+        const label =
+          index === 0 || line.length === 1 ? text(8, 12, point.label, 'start') : text(-7, -5, point.label, 'end');
         return `<g transform="translate(${place(point)})"><circle r="4"/>${label}</g>`;
       }),
       '</g>',
