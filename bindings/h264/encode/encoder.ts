@@ -7,6 +7,7 @@ import { Outbox } from '../../core/outbox.js';
 import type { Packet } from '../../core/packet.js';
 import { streamColorSpace } from '../../core/stream-color.js';
 import { resolveVideoFrame } from '../../core/video-options.js';
+import { Warnings } from '../../core/warnings.js';
 import type { FrameInput } from '../../core/web-types.js';
 import { JobRing } from '../../schedules/ring.js';
 import { startRunner } from '../../schedules/start.js';
@@ -63,7 +64,7 @@ export class H264Encoder extends Closable {
   readonly #clock: FrameClock;
   #config: H264DecoderConfig | undefined;
   #bitrate: number;
-  readonly #warnings = new Set<string>();
+  readonly #warnings = new Warnings((message) => this.#outbox.tell(this.#settings.onWarning, message));
   /** Reconstructions that wait for earlier ones, by their number in display order. */
   readonly #unshown = new Map<number, Frame>();
   #shown = 0;
@@ -170,7 +171,7 @@ export class H264Encoder extends Closable {
     const checked = resolveVideoFrame(frame, this.#settings);
     const request = resolveFrameOptions(options, this.#settings, qpOffsets);
     if (request.bitrate && request.bitrate > 1000 * this.#level.bitrate) {
-      this.#warnOnce("the new bitrate is past the stream's level; some decoders may refuse it");
+      this.#warnings.warn("the new bitrate is past the stream's level; some decoders may refuse it");
     }
     const { colorSpace } = (this.#config ??= this.#startSequence(engine, checked));
     const { source, ...seen } = engine.takeIn(checked, colorSpace, request);
@@ -192,9 +193,11 @@ export class H264Encoder extends Closable {
       if (!coded) return [];
       const { isKey, timestamp, duration } = coded.frame;
       if (coded.isBare)
-        this.#warnOnce('the bitrate and buffer leave no room for some frames; they are sent with no new detail');
+        this.#warnings.warn('the bitrate and buffer leave no room for some frames; they are sent with no new detail');
       if (coded.breaksBuffer)
-        this.#warnOnce('key frames come faster than the bitrate can carry even blank ones, so the buffer overflows');
+        this.#warnings.warn(
+          'key frames come faster than the bitrate can carry even blank ones, so the buffer overflows',
+        );
       if (coded.reconstruction) this.#show(coded.frame, coded.reconstruction);
       return { type: isKey ? 'key' : 'delta', timestamp, duration, data: coded.data };
     });
@@ -214,12 +217,6 @@ export class H264Encoder extends Closable {
       this.#unshown.delete(this.#shown++);
       this.#outbox.tell(this.#settings.onReconstruction, frame);
     }
-  }
-
-  #warnOnce(message: string): void {
-    if (this.#warnings.has(message)) return;
-    this.#warnings.add(message);
-    this.#outbox.tell(this.#settings.onWarning, message);
   }
 }
 
